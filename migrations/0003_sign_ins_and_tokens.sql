@@ -1,0 +1,98 @@
+-- What oidc-provider hands over is kept as json, not jsonb, which would refuse a NUL in a client's state or nonce.
+
+-- A browser's sign-in. Its id is the tokens' sid.
+CREATE TABLE sessions (
+  issuer_id identifier NOT NULL,
+  id identifier NOT NULL,
+  user_id identifier NOT NULL,
+  -- The issuer URL's custom domain; empty at Muster's own address.
+  domain text NOT NULL,
+  cookie_hash bytea NOT NULL UNIQUE,
+  methods text[] NOT NULL,
+  authenticated_at bigint NOT NULL,
+  ip text,
+  user_agent text,
+  logout_state json,
+  created_at bigint NOT NULL,
+  updated_at bigint NOT NULL,
+  expires_at bigint NOT NULL,
+  PRIMARY KEY (issuer_id, id),
+  FOREIGN KEY (issuer_id, user_id) REFERENCES users ON DELETE CASCADE
+);
+CREATE INDEX ON sessions (issuer_id, user_id, id);
+CREATE INDEX ON sessions (expires_at);
+
+-- Counted by address whether or not it has an account, so that a lockout tells nothing.
+CREATE TABLE sign_in_failures (
+  key text PRIMARY KEY,
+  failures integer NOT NULL,
+  expires_at bigint NOT NULL
+);
+CREATE INDEX ON sign_in_failures (expires_at);
+
+CREATE TABLE consents (
+  issuer_id identifier NOT NULL,
+  user_id identifier NOT NULL,
+  client_id identifier NOT NULL,
+  scopes text[] NOT NULL,
+  resources text[] NOT NULL,
+  PRIMARY KEY (issuer_id, user_id, client_id),
+  FOREIGN KEY (issuer_id, user_id) REFERENCES users ON DELETE CASCADE,
+  FOREIGN KEY (issuer_id, client_id) REFERENCES clients ON DELETE CASCADE
+);
+
+-- One authorization, and the family of tokens that descends from it. Deleting the row revokes them all.
+CREATE TABLE grants (
+  id uuid PRIMARY KEY,
+  issuer_id identifier NOT NULL,
+  domain text NOT NULL,
+  client_id identifier NOT NULL,
+  user_id identifier NOT NULL,
+  -- No foreign keys: an offline family outlives its sign-in, and a pin must outlive its organization or it would widen.
+  session_id identifier NOT NULL,
+  org_id identifier,
+  offline boolean NOT NULL,
+  -- The scopes and resources granted, and the request that every token of the family repeats.
+  granted json NOT NULL,
+  request json NOT NULL,
+  expires_at bigint NOT NULL,
+  FOREIGN KEY (issuer_id, user_id) REFERENCES users ON DELETE CASCADE,
+  FOREIGN KEY (issuer_id, client_id) REFERENCES clients ON DELETE CASCADE
+);
+CREATE INDEX ON grants (issuer_id, user_id, session_id);
+CREATE INDEX ON grants (issuer_id, client_id);
+CREATE INDEX ON grants (expires_at);
+
+-- The two token tables are written at every issuance, so they have no foreign keys and few indexes.
+-- A row counts only when joined to its grant or client, and is swept once it expires.
+
+-- Codes and refresh tokens. A spent one stays until it expires, so that a replay is recognised.
+CREATE TABLE single_use_tokens (
+  hash bytea PRIMARY KEY,
+  grant_id uuid NOT NULL,
+  created_at bigint NOT NULL,
+  expires_at bigint NOT NULL,
+  consumed_at bigint
+);
+CREATE INDEX ON single_use_tokens (expires_at);
+
+-- The hash is of the whole JWT, which then speaks for itself.
+CREATE TABLE access_tokens (
+  jti uuid PRIMARY KEY,
+  grant_id uuid,
+  expires_at bigint NOT NULL,
+  hash bytea NOT NULL
+);
+CREATE INDEX ON access_tokens (expires_at);
+
+-- The rest of oidc-provider's short-lived state, such as authorization requests under way.
+CREATE TABLE oidc_records (
+  issuer_id identifier NOT NULL REFERENCES issuers ON DELETE CASCADE,
+  -- Of the domain, the kind and the id together.
+  hash bytea NOT NULL,
+  payload json NOT NULL,
+  consumed_at bigint,
+  expires_at bigint NOT NULL,
+  PRIMARY KEY (issuer_id, hash)
+);
+CREATE INDEX ON oidc_records (expires_at);

@@ -1,0 +1,24 @@
+// Runs before `npm start`, `npm test` and `npm run demo`, so that each works alone on a fresh clone.
+import { spawnSync } from 'node:child_process';
+import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+
+const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const newestIn = (folder) =>
+  Math.max(...readdirSync(folder, { recursive: true }).map((name) => changedAt(join(folder, name))));
+
+function npm(...args) {
+  const { status } = spawnSync(process.execPath, [process.env.npm_execpath, ...args], { stdio: ['ignore', 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json')) {
+  console.error('Installing dependencies…');
+  npm('ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
+}
+
+if (changedAt('dist/cli/main.js') < newestIn('src')) {
+  if (!existsSync('node_modules/typescript')) npm('ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
+  rmSync('dist', { recursive: true, force: true });
+  npm('run', '--silent', 'build');
+}

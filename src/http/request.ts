@@ -1,0 +1,51 @@
+import { randomUUID } from 'node:crypto';
+import { isIP } from 'node:net';
+import type { Context, Middleware } from 'koa';
+import { inNetworks } from '../platform/networks.ts';
+import type { Platform } from '../platform/platform.ts';
+import type { Settings } from '../platform/settings.ts';
+import { type ApiError, toApiError } from './errors.ts';
+
+/** Gives each request an id and a log line, and turns whatever it throws into an answer. */
+export function requestFrame({ log, settings }: Platform): Middleware {
+  const basePath = new URL(settings.url).pathname.replace(/\/$/, '');
+  return async (ctx, next) => {
+    const started = performance.now();
+    const offered = ctx.get('x-request-id');
+    const requestId = /^[\w.-]{1,64}$/.test(offered) ? offered : randomUUID();
+    // The query is never logged: it carries codes and link tokens.
+    const { method, path } = ctx;
+    ctx.set({ 'X-Request-Id': requestId, 'Cache-Control': 'no-store', 'X-Content-Type-Options': 'nosniff' });
+    // A proxy may pass the public path on, or strip it.
+    if (basePath && `${path}/`.startsWith(`${basePath}/`)) ctx.path = path.slice(basePath.length) || '/';
+    try {
+      await next();
+    } catch (error) {
+      ctx.respond = true;
+      ctx.body = refuse(ctx, log, error).body;
+    }
+    const ms = Math.round((performance.now() - started) * 10) / 10;
+    log.info({ request_id: requestId, method, path, status: ctx.status, ms }, 'request');
+  };
+}
+
+/** Sets the status and headers for an error, and logs it if the fault is ours. The caller writes the body. */
+export function refuse(ctx: Context, log: Platform['log'], error: unknown): ApiError {
+  const refusal = toApiError(error);
+  if (refusal !== error) log.error({ request_id: ctx.response.get('x-request-id'), err: error }, 'request failed');
+  ctx.status = refusal.status;
+  ctx.set(refusal.extras.headers ?? {});
+  return refusal;
+}
+
+/** The nearest address that is not one of our own proxies. */
+export function clientAddress(ctx: Context, { trustedProxies }: Settings): string {
+  const hops = ctx.get('x-forwarded-for').split(',');
+  let address = ctx.req.socket.remoteAddress ?? '';
+  while (inNetworks(address, trustedProxies)) {
+    const previous = hops.pop()?.trim() ?? '';
+    if (!isIP(previous)) break;
+    address = previous;
+  }
+  return address;
+}

@@ -1,0 +1,87 @@
+import knex, { type Knex } from 'knex';
+import pg from 'pg';
+import { openEmbedded } from './embedded.ts';
+import type { Log } from './log.ts';
+import type { Settings } from './settings.ts';
+import { errorCode, errorMessage, SetupError } from './setup-error.ts';
+
+export type Db = Knex;
+
+/** A query that is already scoped to its owner, for the caller to narrow, read or write. */
+export type Rows<Row extends object> = Knex.QueryBuilder<Row, Row[]>;
+
+export function rowsOf<Row extends object>(db: Db, table: string, owner: object): Rows<Row> {
+  return db(table).where(owner) as unknown as Rows<Row>;
+}
+
+export interface Database {
+  db: Db;
+  /** The connections under `db`, for the token path's prepared statements. */
+  pool: pg.Pool;
+  close(): Promise<void>;
+}
+
+const OLDEST_POSTGRES = 15;
+
+export async function openDatabase(settings: Settings, log: Log): Promise<Database> {
+  const embedded = settings.databaseUrl ? undefined : await openEmbedded(settings.dataDir);
+  const types = new pg.TypeOverrides();
+  // Times and counts are bigint, and stay far below 2^53.
+  types.setTypeParser(pg.types.builtins.INT8, Number);
+  const pool = new pg.Pool({
+    types,
+    ...(embedded?.poolConfig ?? { connectionString: settings.databaseUrl, max: 10, connectionTimeoutMillis: 5000 }),
+  });
+  // A lost connection fails its query; unheard, the same error would also end the process.
+  pool.on('connect', (client) => client.on('error', () => {}));
+  pool.on('error', (error) => log.warn({ err: error }, 'an idle database connection was lost'));
+
+  const close = async (): Promise<void> => {
+    await pool.end();
+    await embedded?.close();
+  };
+  try {
+    await checkServer(pool);
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  const toLog = (message: unknown): void => log.debug(String(message));
+  const db = knex({
+    client: 'pg',
+    connectionPool: pool,
+    // Otherwise an error's message carries the query's values into the log.
+    compileSqlOnError: false,
+    log: { warn: toLog, error: toLog, deprecate: toLog, debug: toLog },
+  });
+  return { db, pool, close };
+}
+
+async function checkServer(pool: pg.Pool): Promise<void> {
+  const { rows } = await pool
+    .query<{ version: number; encoding: string }>(
+      `SELECT current_setting('server_version_num')::int / 10000 AS version,
+              current_setting('server_encoding') AS encoding`,
+    )
+    .catch((error: unknown) => {
+      throw new SetupError(
+        `Cannot reach the database (${errorMessage(error)}). Check DATABASE_URL and that PostgreSQL is running.`,
+      );
+    });
+  if (!rows[0] || rows[0].version < OLDEST_POSTGRES || rows[0].encoding !== 'UTF8') {
+    throw new SetupError(`DATABASE_URL must name a UTF8 database on PostgreSQL ${OLDEST_POSTGRES} or later.`);
+  }
+}
+
+/** Whether the database was out of reach, as opposed to refusing a statement. */
+export function isUnavailable(error: unknown): boolean {
+  return (
+    /^(ECONNREFUSED|ECONNRESET|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|08...|53300|57P0.)$/.test(errorCode(error) ?? '') ||
+    /Connection terminated|timeout exceeded when trying to connect|is not queryable/.test(errorMessage(error))
+  );
+}
+
+export function violatedUniqueIndex(error: unknown): string | undefined {
+  const violated = errorCode(error) === '23505' && error instanceof Error && 'constraint' in error;
+  return violated ? String(error.constraint) : undefined;
+}

@@ -1,0 +1,56 @@
+import { existsSync } from 'node:fs';
+import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { PoolConfig } from 'pg';
+import { lockFolder } from './folder-lock.ts';
+import { newSecret } from './secrets.ts';
+import { errorCode, errorMessage, SetupError } from './setup-error.ts';
+
+export interface EmbeddedDatabase {
+  poolConfig: PoolConfig;
+  close(): Promise<void>;
+}
+
+/** PGlite behind the pg driver, so that everything above the pool is the code that PostgreSQL gets. */
+export async function openEmbedded(dataDir: string): Promise<EmbeddedDatabase> {
+  const unlock = await claimFolder(dataDir);
+  const folder = join(dataDir, 'database');
+  try {
+    const { PGlite } = await import('@electric-sql/pglite');
+    const { createPgConfig } = await import('@electric-sql/pglite/node-postgres');
+    if (!existsSync(folder)) {
+      // Made aside and moved into place: a first start that is interrupted leaves no half-made database.
+      const draft = `${folder}.new`;
+      await rm(draft, { recursive: true, force: true });
+      await (await PGlite.create(draft)).close();
+      await rename(draft, folder);
+    }
+    const pglite = await PGlite.create(folder);
+    return {
+      poolConfig: { ...createPgConfig(pglite), max: 1, idleTimeoutMillis: 0, connectionTimeoutMillis: 30_000 },
+      close: () => pglite.close().finally(unlock),
+    };
+  } catch (error) {
+    await unlock();
+    throw new SetupError(
+      `The embedded database in ${folder} does not open (${errorMessage(error)}). Restore the folder, or move it away to start afresh.`,
+    );
+  }
+}
+
+async function claimFolder(dataDir: string): Promise<() => Promise<void>> {
+  try {
+    await mkdir(dataDir, { recursive: true, mode: 0o700 });
+    return await lockFolder(dataDir);
+  } catch (error) {
+    if (error instanceof SetupError) throw error;
+    throw new SetupError(`Cannot write to ${dataDir} (${errorCode(error)}). Set MUSTER_DATA_DIR to a writable folder.`);
+  }
+}
+
+/** The secret of an installation that was given none. Call it with the folder locked. */
+export async function generatedSecret(dataDir: string): Promise<string> {
+  const file = join(dataDir, 'secret');
+  if (!existsSync(file)) await writeFile(file, `${newSecret()}\n`, { mode: 0o600, flush: true });
+  return (await readFile(file, 'utf8')).trim();
+}

@@ -1,0 +1,33 @@
+import { readdir, readFile } from 'node:fs/promises';
+import type { Knex } from 'knex';
+import type { Db } from './database.ts';
+import { packagePath } from './package.ts';
+import { errorCode, SetupError } from './setup-error.ts';
+
+const sqlFiles: Knex.MigrationSource<string> = {
+  getMigrations: async () => (await readdir(packagePath('migrations'))).filter((name) => name.endsWith('.sql')).sort(),
+  getMigrationName: (name) => name,
+  getMigration: async (name) => ({
+    up: async (db) => db.raw(await readFile(packagePath(`migrations/${name}`), 'utf8')),
+    down: () => Promise.reject(new Error('Migrations only go forward; restore a backup to go back')),
+  }),
+};
+
+/** Applies what is pending, all or nothing, and returns the names. Replicas that start together take turns. */
+export async function migrate(db: Db): Promise<string[]> {
+  try {
+    return await db.transaction(async (transaction) => {
+      await transaction.raw(`SELECT pg_advisory_xact_lock(hashtext('muster migrations'))`);
+      const [, applied] = await transaction.migrate.latest({ migrationSource: sqlFiles, tableName: 'migrations' });
+      return applied;
+    });
+  } catch (error) {
+    if (error instanceof Error && error.message.includes('migration directory is corrupt')) {
+      throw new SetupError('The database was made by a newer Muster. Upgrade Muster, or restore an earlier backup.');
+    }
+    if (errorCode(error) === '42501') {
+      throw new SetupError('The user in DATABASE_URL may not create tables. Make it the owner of the database.');
+    }
+    throw error;
+  }
+}

@@ -1,0 +1,39 @@
+import type { Platform } from './platform.ts';
+import { errorCode } from './setup-error.ts';
+
+type FollowUp = (platform: Platform) => unknown;
+
+/** What a feature's function is handed. In a change `db` is the transaction, and the only way to the database. */
+export interface Work extends Pick<Platform, 'settings' | 'log' | 'db' | 'vault'> {
+  /** Runs once the change has committed, before its caller is answered. */
+  afterCommit(followUp: FollowUp): void;
+}
+
+const DEADLOCK = '40P01';
+const ATTEMPTS = 3;
+
+/** Runs a change in one transaction, and again if PostgreSQL chose it to break a deadlock. */
+export async function transact<T>(platform: Platform, change: (work: Work) => Promise<T>): Promise<T> {
+  const { settings, log, vault } = platform;
+  for (let attempt = 1; ; attempt++) {
+    const followUps: FollowUp[] = [];
+    const afterCommit = (followUp: FollowUp): void => void followUps.push(followUp);
+    let result: T;
+    try {
+      result = await platform.db.transaction((db) => change({ settings, log, vault, db, afterCommit }));
+    } catch (error) {
+      if (errorCode(error) === DEADLOCK && attempt < ATTEMPTS) continue;
+      throw error;
+    }
+    for (const followUp of followUps) await followUp(platform);
+    return result;
+  }
+}
+
+/** For reads, which need no transaction. */
+export function reading({ settings, log, vault, db }: Platform): Work {
+  const afterCommit = (): never => {
+    throw new Error('A change was made outside a transaction');
+  };
+  return { settings, log, vault, db, afterCommit };
+}
