@@ -1,0 +1,32 @@
+import type { AccountWork } from '../events/record.ts';
+import { ApiError, notFound } from '../http/errors.ts';
+import type { Door } from '../http/route.ts';
+import type { Work } from '../platform/work.ts';
+import { type ApiKey, authenticateKey } from './model.ts';
+import { holds, type Right } from './rights.ts';
+
+export interface KeyHolderWork extends AccountWork {
+  key: ApiKey;
+}
+
+function requireScope(key: ApiKey, right: Right): void {
+  if (!holds(key.scopes, right)) throw new ApiError('insufficient_scope', `This key lacks the scope ${right}.`);
+}
+
+function asKeyHolder(work: Work, key: ApiKey): KeyHolderWork {
+  const actor = { type: 'api_key' as const, id: key.id };
+  return { ...work, key, accountId: key.account_id, actor, mayChangeOperators: key.scopes.includes('*') };
+}
+
+export const keyDoor: Door<KeyHolderWork, Right | 'any key'> = {
+  prefix: '/v1',
+  security: ['managementKey'],
+  async admit({ ctx, params, right, platform }) {
+    const key = await authenticateKey(platform.db, ctx);
+    if (params.account_id !== undefined && params.account_id !== key.account_id) throw notFound('account');
+    if (right !== 'any key') requireScope(key, right);
+    return { caller: key.id, enter: async (work) => asKeyHolder(work, key) };
+  },
+};
+
+export const accountDoor: Door<KeyHolderWork, Right> = { ...keyDoor, prefix: '/v1/accounts/{account_id}' };

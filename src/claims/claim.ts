@@ -1,0 +1,98 @@
+import Type, { type Static } from 'typebox';
+import type { Client } from '../clients/model.ts';
+import { Id, Nullable, optional, Shape } from '../http/schema.ts';
+import { effectiveScopes } from '../memberships/scopes.ts';
+import { toSeconds } from '../platform/clock.ts';
+import { jsonBytes } from '../platform/json.ts';
+import type { LiveMembership } from './memberships.ts';
+
+const JWT_BUDGET_BYTES = 4096;
+
+export const ClaimEntry = Shape(
+  {
+    id: Id('org'),
+    title: Nullable(Type.String()),
+    scopes: Type.Array(Type.String()),
+    joined_at: Type.Integer({ description: 'Unix seconds.' }),
+    ...optional({
+      claims: Type.Record(Type.String(), Type.Unknown()),
+      name: Nullable(Type.String()),
+      slug: Type.String(),
+      groups: Type.Array(Id('grp')),
+    }),
+  },
+  { title: 'ClaimEntry' },
+);
+type ClaimEntry = Static<typeof ClaimEntry>;
+
+export type OrganizationClaims = {
+  organizations?: ClaimEntry[];
+  organizations_overflow?: true;
+  org_id?: string;
+};
+
+/** Who the claim is for. Explain may ask without a client. */
+export interface Audience {
+  client: Client | undefined;
+  /** The id of the one organization that the token is narrowed to. */
+  selected?: string | null;
+}
+
+export const EXCLUSIONS = [
+  'organization_pending',
+  'organization_suspended',
+  'organization_rejected',
+  'organization_archived',
+  'organization_deleting',
+  'membership_suspended',
+  'client_mode_none',
+  'not_in_client_allowlist',
+] as const;
+
+/** Why a membership is left out of the claim; undefined when it is in. */
+export function exclusionOf(membership: LiveMembership, { client }: Audience): (typeof EXCLUSIONS)[number] | undefined {
+  const setting = client?.settings.organizations;
+  if (membership.organization_status !== 'active') return `organization_${membership.organization_status}`;
+  if (membership.status !== 'active') return 'membership_suspended';
+  if (setting?.mode === 'none') return 'client_mode_none';
+  if (setting?.mode === 'allowlist' && !setting.ids.includes(membership.id)) return 'not_in_client_allowlist';
+  return undefined;
+}
+
+/** The one function that makes the claim, for tokens, userinfo, introspection and Explain alike. */
+export function organizationClaims(memberships: LiveMembership[], audience: Audience): OrganizationClaims {
+  const { client, selected } = audience;
+  if (client?.settings.organizations.mode === 'none') return {};
+  const organizations = memberships
+    .filter((membership) => (!selected || membership.id === selected) && !exclusionOf(membership, audience))
+    .map((membership) => entryOf(membership, client?.settings.organizations.include ?? []));
+  return selected && organizations.length > 0 ? { organizations, org_id: selected } : { organizations };
+}
+
+/** A JWT travels in a header, so a long array is left out of it whole; cut short, it would pass for complete. */
+export function fitForJwt(claims: OrganizationClaims): OrganizationClaims {
+  const { organizations, ...rest } = claims;
+  return organizations && jsonBytes(organizations) > JWT_BUDGET_BYTES
+    ? { ...rest, organizations_overflow: true }
+    : claims;
+}
+
+/** The membership that `org=` names, by id or by slug. */
+export function membershipNamed(memberships: LiveMembership[], name: string): LiveMembership | undefined {
+  return memberships.find(({ id, slug }) => id === name || slug === name.toLowerCase());
+}
+
+function entryOf(membership: LiveMembership, include: string[]): ClaimEntry {
+  const { id, title, claims } = membership;
+  const entry: ClaimEntry = {
+    id,
+    title,
+    scopes: effectiveScopes(membership),
+    joined_at: toSeconds(membership.joined_at),
+  };
+  if (Object.keys(claims).length > 0) entry.claims = claims;
+  if (include.includes('name')) entry.name = membership.name;
+  if (include.includes('slug')) entry.slug = membership.slug;
+  if (include.includes('groups')) entry.groups = membership.groups.map((group) => group.id);
+  return entry;
+}

@@ -1,0 +1,23 @@
+import { getClient } from '../clients/model.ts';
+import { type Route, routesBehind } from '../http/route.ts';
+import { Id, One, optional, Shape } from '../http/schema.ts';
+import { issuerDoor } from '../issuers/door.ts';
+import { getUser } from '../users/model.ts';
+import { Explanation, explainClaim } from './explain.ts';
+
+const route = routesBehind(issuerDoor, 'Users');
+
+export const claimRoutes: Route[] = [
+  route('GET', '/users/{user_id}/claims', {
+    name: 'explainClaims',
+    summary: 'Show the claim as it would be issued now, and why each other membership is left out',
+    right: 'issuers.users:read',
+    query: Shape(optional({ client_id: Id('c') })),
+    response: One(Explanation),
+    target: getUser,
+    async handle({ work, target, query }) {
+      const client = query.client_id ? await getClient(work, 'client', query.client_id, false) : undefined;
+      return { data: await explainClaim(work, target, client) };
+    },
+  }),
+];

@@ -1,0 +1,85 @@
+import { recordEvent } from '../events/record.ts';
+import { conflict } from '../http/errors.ts';
+import { mergeMetadata } from '../http/validate.ts';
+import type { IssuerWork } from '../issuers/model.ts';
+import { leaveAllOrganizations } from '../memberships/changes.ts';
+import { protectOperator, requireOperatorRights } from '../organizations/super-admin.ts';
+import { nextVersion, now } from '../platform/clock.ts';
+import { newId } from '../platform/ids.ts';
+import { hashSecret, newSecret } from '../platform/secrets.ts';
+import { type Client, clientCacheKey, isPublic, presentAgent, presentClient } from './model.ts';
+import type { ClientChanges, ClientType } from './schemas.ts';
+import { defaultSettings, mergeSettings } from './settings.ts';
+
+export interface ClientAndSecret {
+  client: Client;
+  secret: string | undefined;
+}
+
+export async function createClient(
+  work: IssuerWork,
+  type: ClientType,
+  fields: ClientChanges & { name: string },
+): Promise<ClientAndSecret> {
+  const secret = isPublic(type) ? undefined : newSecret();
+  const client: Client = {
+    issuer_id: work.issuer.id,
+    id: newId(type === 'agent' ? 'agt' : 'c'),
+    type,
+    name: fields.name,
+    secret_hash: secret ? hashSecret(secret) : null,
+    settings: mergeSettings(type, defaultSettings(type), fields),
+    metadata: mergeMetadata({}, fields.metadata),
+    created_at: now(),
+    updated_at: now(),
+  };
+  await protect(work, client);
+  await work.db('clients').insert(client);
+  await announce(work, 'client.created', client);
+  return { client, secret };
+}
+
+export function updateClient(work: IssuerWork, client: Client, changes: ClientChanges): Promise<Client> {
+  return save(work, client, {
+    name: changes.name ?? client.name,
+    settings: mergeSettings(client.type, client.settings, changes),
+    metadata: mergeMetadata(client.metadata, changes.metadata),
+  });
+}
+
+export async function rotateClientSecret(work: IssuerWork, client: Client): Promise<ClientAndSecret> {
+  if (isPublic(client.type)) throw conflict(`A ${client.type} client has no secret.`);
+  const secret = newSecret();
+  return { client: await save(work, client, { secret_hash: hashSecret(secret) }), secret };
+}
+
+export async function deleteClient(work: IssuerWork, client: Client): Promise<void> {
+  await protect(work, client);
+  await leaveAllOrganizations(work, client.id);
+  await work.db('clients').where({ issuer_id: work.issuer.id, id: client.id }).delete();
+  await announce(work, 'client.deleted', client);
+}
+
+async function save(work: IssuerWork, client: Client, changes: Partial<Client>): Promise<Client> {
+  const saved = { ...client, ...changes, updated_at: nextVersion(client) };
+  await protect(work, client);
+  await protect(work, saved);
+  await work.db('clients').where({ issuer_id: work.issuer.id, id: client.id }).update(saved);
+  await announce(work, 'client.updated', saved);
+  return saved;
+}
+
+// Whoever controls a client with muster:admin can collect an operator's token.
+async function protect(work: IssuerWork, client: Client): Promise<void> {
+  if (client.settings.scopes.includes('muster:admin')) requireOperatorRights(work, 'a client with muster:admin');
+  if (client.type === 'agent') await protectOperator(work, client.id);
+}
+
+async function announce(
+  work: IssuerWork,
+  type: `client.${'created' | 'updated' | 'deleted'}`,
+  client: Client,
+): Promise<void> {
+  await recordEvent(work, type, client.type === 'agent' ? presentAgent(client) : presentClient(client));
+  work.afterCommit(({ cache }) => cache.forget(clientCacheKey(client.issuer_id, client.id)));
+}

@@ -1,0 +1,57 @@
+import { found } from '../http/errors.ts';
+import type { IssuerWork } from '../issuers/model.ts';
+import { type Rows, rowsOf } from '../platform/database.ts';
+import { isId } from '../platform/ids.ts';
+import type { JsonObject } from '../platform/json.ts';
+import type { Platform } from '../platform/platform.ts';
+import type { AgentView, ClientSettings, ClientType, ClientView } from './schemas.ts';
+
+export interface Client {
+  issuer_id: string;
+  id: string;
+  type: ClientType;
+  name: string;
+  secret_hash: Buffer | null;
+  settings: ClientSettings;
+  metadata: JsonObject;
+  created_at: number;
+  updated_at: number;
+}
+
+export type ClientKind = 'client' | 'agent';
+
+export const OIDC_SCOPES = ['openid', 'profile', 'email', 'address', 'phone', 'offline_access'];
+
+export function isPublic(type: ClientType): boolean {
+  return type === 'spa' || type === 'native';
+}
+
+export function clientsOf({ db, issuer }: IssuerWork, kind: ClientKind): Rows<Client> {
+  return rowsOf<Client>(db, 'clients', { issuer_id: issuer.id }).where('type', kind === 'agent' ? '=' : '<>', 'agent');
+}
+
+export async function getClient(work: IssuerWork, kind: ClientKind, id: string, lock: boolean): Promise<Client> {
+  const client = clientsOf(work, kind).where({ id }).first();
+  return found(await (lock ? client.forUpdate() : client), kind);
+}
+
+export function clientCacheKey(issuerId: string, id: string): string {
+  return `client ${issuerId} ${id}`;
+}
+
+export async function cachedClient({ cache, db }: Platform, issuerId: string, id: string): Promise<Client | undefined> {
+  if (!isId(id, 'c', 'agt')) return undefined;
+  return cache.read(clientCacheKey(issuerId, id), async () =>
+    db<Client>('clients').where({ issuer_id: issuerId, id }).first(),
+  );
+}
+
+export function presentClient({ id, type, name, settings, metadata, created_at, updated_at }: Client): ClientView {
+  return { id, type: type === 'agent' ? 'm2m' : type, name, ...settings, metadata, created_at, updated_at };
+}
+
+export function presentAgent({ id, name, settings, metadata, created_at, updated_at }: Client): AgentView {
+  const { scopes, resources, response_signature_alg, access_token_ttl, organizations } = settings;
+  const tokens = { scopes, resources, response_signature_alg, access_token_ttl, organizations };
+  return { id, name, ...tokens, metadata, created_at, updated_at };
+}

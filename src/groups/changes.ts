@@ -1,0 +1,50 @@
+import { recordEvent } from '../events/record.ts';
+import { ApiError } from '../http/errors.ts';
+import { mergeMetadata } from '../http/validate.ts';
+import { type OrganizationWork, ownedBy, requireOpen } from '../organizations/model.ts';
+import { nextVersion, now } from '../platform/clock.ts';
+import { newId } from '../platform/ids.ts';
+import { type Group, groupsOf, presentGroup } from './model.ts';
+import type { GroupChanges, NewGroup } from './schemas.ts';
+
+const MAX_GROUPS = 100;
+
+export async function createGroup(work: OrganizationWork, fields: NewGroup): Promise<Group> {
+  requireOpen(work.organization);
+  if ((await groupsOf(work).pluck('id')).length >= MAX_GROUPS) {
+    throw new ApiError('invalid_request', `An organization can have ${MAX_GROUPS} groups at most.`);
+  }
+  const group: Group = {
+    ...ownedBy(work),
+    id: newId('grp'),
+    name: fields.name,
+    description: fields.description ?? null,
+    scopes: [...new Set(fields.scopes)],
+    metadata: mergeMetadata({}, fields.metadata),
+    created_at: now(),
+    updated_at: now(),
+  };
+  await work.db('groups').insert(group);
+  await recordEvent(work, 'organization.group.created', presentGroup(group), group.org_id);
+  return group;
+}
+
+export async function updateGroup(work: OrganizationWork, before: Group, changes: GroupChanges): Promise<Group> {
+  const group: Group = {
+    ...before,
+    ...changes,
+    scopes: [...new Set(changes.scopes ?? before.scopes)],
+    metadata: mergeMetadata(before.metadata, changes.metadata),
+    updated_at: nextVersion(before),
+  };
+  await groupsOf(work).where({ id: group.id }).update(group);
+  const data = { ...presentGroup(group), previous: { name: before.name, scopes: before.scopes } };
+  await recordEvent(work, 'organization.group.updated', data, group.org_id);
+  return group;
+}
+
+/** Its id stays on its members, where it grants nothing. */
+export async function deleteGroup(work: OrganizationWork, group: Group): Promise<void> {
+  await groupsOf(work).where({ id: group.id }).delete();
+  await recordEvent(work, 'organization.group.deleted', presentGroup(group), group.org_id);
+}

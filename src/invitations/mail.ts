@@ -1,0 +1,28 @@
+import { brandOf } from '../branding/brand.ts';
+import { sendLetter } from '../branding/letter.ts';
+import { issuerUrl, settingsOf } from '../issuers/model.ts';
+import { displayName, type OrganizationWork } from '../organizations/model.ts';
+import { chooseLocale, formatTime, translator } from '../platform/messages.ts';
+import { type Invitation, inviterName, tokenPurpose } from './model.ts';
+
+export const INVITATION_PATH = '/accept-org-invite';
+
+export function mailInvitation(work: OrganizationWork, invitation: Invitation): Promise<void> {
+  const { issuer, organization } = work;
+  const base = settingsOf(issuer).invitation_base_url?.replace(/\/+$/, '') ?? issuerUrl(work.settings, issuer.id);
+  const token = work.vault.unseal(tokenPurpose(invitation.id), invitation.token);
+  const locale = chooseLocale([]);
+  const t = translator(locale);
+  const inviter = inviterName(invitation);
+  const names = { organization: displayName(organization), inviter: inviter ?? '' };
+  return sendLetter(work, {
+    to: invitation.email_invited,
+    brand: brandOf(issuer),
+    locale,
+    subject: t('invitation.title', names),
+    lead: t(inviter ? 'invitation.leadFrom' : 'invitation.lead', names),
+    quote: invitation.message ?? organization.details.invitation_message,
+    action: { label: t('mail.invitation.action'), url: `${base}${INVITATION_PATH}?token=${token}` },
+    footnote: t('mail.invitation.footnote', { time: formatTime(locale, invitation.expires_at) }),
+  });
+}

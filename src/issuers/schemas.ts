@@ -1,0 +1,38 @@
+import Type, { type Static } from 'typebox';
+import { Branding, BrandingChanges } from '../branding/schemas.ts';
+import { Choice, Id, Name, Nullable, optional, Shape, Time, timestamps, WebUrl } from '../http/schema.ts';
+
+const LoginMethods = Type.Array(Choice(['password', 'magic_link', 'passkey']), { minItems: 1, maxItems: 3 });
+
+const settings = {
+  signup: Choice(['open', 'invite_only'], { description: 'Who may use the sign-up page.' }),
+  organization_approval: Type.Boolean({ description: 'Whether organizations that users create start as pending.' }),
+  login_methods: LoginMethods,
+  invitation_base_url: Nullable(WebUrl),
+};
+
+const IssuerSettings = Shape({ ...settings, branding: Branding });
+export type IssuerSettings = Static<typeof IssuerSettings>;
+
+const SettingsChanges = Shape(optional({ ...settings, branding: Nullable(BrandingChanges) }));
+
+export const NewIssuer = Shape({ name: Name, ...optional({ settings: SettingsChanges }) });
+export type NewIssuer = Static<typeof NewIssuer>;
+
+export const IssuerChanges = Shape(optional({ name: Name, settings: SettingsChanges }));
+export type IssuerChanges = Static<typeof IssuerChanges>;
+
+export const IssuerView = Shape(
+  {
+    id: Id('i'),
+    account_id: Id('acc'),
+    name: Name,
+    issuer_url: Type.String({ description: 'What an OpenID Connect client is given as the issuer.' }),
+    status: Choice(['active', 'deleted']),
+    settings: IssuerSettings,
+    ...timestamps,
+    deleted_at: Nullable(Time),
+  },
+  { title: 'Issuer' },
+);
+export type IssuerView = Static<typeof IssuerView>;

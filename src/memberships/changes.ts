@@ -1,0 +1,106 @@
+import { clientsOf } from '../clients/model.ts';
+import { recordEvent } from '../events/record.ts';
+import { groupsOf } from '../groups/model.ts';
+import { conflict, found, invalidField } from '../http/errors.ts';
+import { mergeMetadata } from '../http/validate.ts';
+import type { IssuerWork } from '../issuers/model.ts';
+import {
+  findOrganization,
+  type OrganizationWork,
+  organizationsOf,
+  ownedBy,
+  requireOpen,
+} from '../organizations/model.ts';
+import { nextVersion, now } from '../platform/clock.ts';
+import { isId, newId } from '../platform/ids.ts';
+import { given } from '../platform/json.ts';
+import { usersOf } from '../users/model.ts';
+import { findMember, getMember, type Member, type Membership, presentMember } from './model.ts';
+import type { MemberChanges, NewMember } from './schemas.ts';
+
+/** Every way into an organization ends here, so the seat limit and the event hold for all of them. */
+export async function addMember(work: OrganizationWork, fields: NewMember): Promise<Member> {
+  const { organization } = work;
+  const { member_id } = fields;
+  const isAgent = isId(member_id, 'agt');
+  requireOpen(organization);
+  // Locked, so that a user who is being deleted cannot slip in behind the removal of their memberships.
+  const candidates = isAgent ? clientsOf(work, 'agent') : usersOf(work);
+  found(await candidates.where('id', member_id).forShare().first(), isAgent ? 'agent' : 'user');
+  if (await findMember(work, member_id)) throw conflict('They are already a member of this organization.');
+  if (!hasFreeSeat(work)) throw conflict(`The organization has reached max_members (${organization.max_members}).`);
+
+  const membership: Membership = {
+    ...ownedBy(work),
+    member_id,
+    user_id: isAgent ? null : member_id,
+    agent_id: isAgent ? member_id : null,
+    id: newId('mem'),
+    status: 'active',
+    scopes: [...new Set(fields.scopes ?? organization.default_member_scopes)],
+    group_ids: await checkedGroups(work, fields.groups ?? [], []),
+    user_title: fields.user_title ?? null,
+    metadata: mergeMetadata({}, fields.metadata),
+    joined_at: now(),
+    updated_at: now(),
+  };
+  await work.db('memberships').insert(membership);
+  await countMembers(work, +1);
+  const member = await getMember(work, membership);
+  await recordEvent(work, 'organization.membership.created', presentMember(member), organization.id);
+  return member;
+}
+
+export function hasFreeSeat({ organization }: OrganizationWork): boolean {
+  return organization.max_members === null || organization.member_count < organization.max_members;
+}
+
+export async function updateMember(work: OrganizationWork, before: Member, changes: MemberChanges): Promise<Member> {
+  await work
+    .db('memberships')
+    .where({ ...ownedBy(work), member_id: before.member_id })
+    .update({
+      ...given({ status: changes.status, user_title: changes.user_title }),
+      scopes: [...new Set(changes.scopes ?? before.scopes)],
+      group_ids: await checkedGroups(work, changes.groups ?? before.group_ids, before.group_ids),
+      metadata: mergeMetadata(before.metadata, changes.metadata),
+      updated_at: nextVersion(before),
+    });
+  const after = await getMember(work, before);
+  const { status, role, effective_scopes } = presentMember(before);
+  const data = { ...presentMember(after), previous: { status, role, effective_scopes } };
+  await recordEvent(work, 'organization.membership.updated', data, work.organization.id);
+  return after;
+}
+
+export async function removeMember(work: OrganizationWork, member: Member): Promise<void> {
+  await work
+    .db('memberships')
+    .where({ ...ownedBy(work), member_id: member.member_id })
+    .delete();
+  await countMembers(work, -1);
+  await recordEvent(work, 'organization.membership.deleted', presentMember(member), work.organization.id);
+}
+
+export async function leaveAllOrganizations(outer: IssuerWork, memberId: string): Promise<void> {
+  const memberships = outer.db<Membership>('memberships').where({ issuer_id: outer.issuer.id, member_id: memberId });
+  for (const id of await memberships.orderBy('org_id').pluck('org_id')) {
+    const organization = await findOrganization(outer, { id }, true);
+    const member = organization && (await findMember({ ...outer, organization }, memberId));
+    if (member) await removeMember({ ...outer, organization }, member);
+  }
+}
+
+async function countMembers(work: OrganizationWork, change: number): Promise<void> {
+  await organizationsOf(work).where({ id: work.organization.id }).increment('member_count', change);
+  work.organization.member_count += change;
+}
+
+// An id that is held already passes even if its group is gone, so what was read can be written back.
+async function checkedGroups(work: OrganizationWork, wanted: string[], held: string[]): Promise<string[]> {
+  const added = wanted.filter((id) => !held.includes(id));
+  const existing = added.length > 0 ? await groupsOf(work).whereIn('id', added).pluck('id') : [];
+  const unknown = added.find((id) => !existing.includes(id));
+  if (unknown) throw invalidField(`groups.${wanted.indexOf(unknown)}`, 'is not a group of this organization');
+  return [...new Set(wanted)];
+}

@@ -1,0 +1,49 @@
+import { conflict, invalidField } from '../http/errors.ts';
+import { mergeMetadata } from '../http/validate.ts';
+import type { IssuerWork } from '../issuers/model.ts';
+import { given, mergePatch } from '../platform/json.ts';
+import { findOrganization, type Organization } from './model.ts';
+import { details, type OrganizationChanges } from './schemas.ts';
+import { freeSlug, requireSlug } from './slugs.ts';
+
+const MAX_CLAIM_KEYS = 20;
+
+export const DUPLICATES = {
+  organizations_name: 'An organization with this name already exists.',
+  organizations_slug: 'An organization with this slug already exists.',
+};
+
+/** An organization with the given fields checked and applied. Create and update both go through here. */
+export async function withFields(
+  work: IssuerWork,
+  current: Organization,
+  fields: OrganizationChanges,
+): Promise<Organization> {
+  const name = fields.name === undefined ? current.name : (fields.name?.trim() ?? null);
+  const claims = fields.claims === undefined ? current.claims : mergePatch({}, fields.claims ?? {});
+  if (Object.keys(claims).length > MAX_CLAIM_KEYS) {
+    throw invalidField('claims', `must not have more than ${MAX_CLAIM_KEYS} keys`);
+  }
+  const changedDetails = Object.entries(fields).filter(([field, value]) => field in details && value !== undefined);
+  return {
+    ...current,
+    ...given({ max_members: fields.max_members, invitation_enabled: fields.invitation_enabled }),
+    name,
+    name_key: name?.normalize('NFKC').toUpperCase().toLowerCase().replace(/\s+/g, ' ') ?? null,
+    slug: fields.slug === undefined ? current.slug : await availableSlug(work, current, fields.slug),
+    details: { ...current.details, ...Object.fromEntries(changedDetails) },
+    default_member_scopes: [...new Set(fields.default_member_scopes ?? current.default_member_scopes)],
+    scopes: [...new Set(fields.scopes ?? current.scopes)],
+    security: mergePatch(current.security, fields.security),
+    claims,
+    metadata: mergeMetadata(current.metadata, fields.metadata),
+    public_metadata: mergeMetadata(current.public_metadata, fields.public_metadata, 'public_metadata'),
+  };
+}
+
+async function availableSlug(work: IssuerWork, organization: Organization, typed: string): Promise<string> {
+  const slug = await requireSlug(work, typed);
+  const holder = await findOrganization(work, { slug }, false);
+  if (!holder || holder.id === organization.id) return slug;
+  throw conflict(`The slug "${slug}" is taken; try "${await freeSlug(work, slug)}".`);
+}

@@ -1,0 +1,83 @@
+import { conflict, found } from '../http/errors.ts';
+import type { IssuerWork } from '../issuers/model.ts';
+import { type Rows, rowsOf } from '../platform/database.ts';
+import type { JsonObject } from '../platform/json.ts';
+import type { Details, OrganizationView, Status } from './schemas.ts';
+
+export interface Organization {
+  issuer_id: string;
+  id: string;
+  name: string | null;
+  name_key: string | null;
+  slug: string;
+  is_super_admin: boolean;
+  status: Status;
+  status_at: number;
+  status_reason: string | null;
+  status_by: string | null;
+  details: Details;
+  max_members: number | null;
+  member_count: number;
+  default_member_scopes: string[];
+  scopes: string[];
+  invitation_enabled: boolean;
+  security: { mfa_required?: boolean };
+  claims: JsonObject;
+  metadata: JsonObject;
+  public_metadata: JsonObject;
+  created_by_user_id: string | null;
+  created_at: number;
+  updated_at: number;
+}
+
+/**
+ * Work inside one organization. In a change its row is locked, so changes to one organization take turns,
+ * and a count of its seats, groups or admins cannot be overtaken before it is acted on.
+ */
+export interface OrganizationWork extends IssuerWork {
+  organization: Organization;
+}
+
+export function organizationsOf({ db, issuer }: IssuerWork): Rows<Organization> {
+  return rowsOf(db, 'organizations', { 'organizations.issuer_id': issuer.id });
+}
+
+export function findOrganization(
+  work: IssuerWork,
+  key: { id: string } | { slug: string },
+  lock: boolean,
+): Promise<Organization | undefined> {
+  const organization = organizationsOf(work).where(key).first();
+  return lock ? organization.forNoKeyUpdate() : organization;
+}
+
+export async function inOrganization<Outer extends IssuerWork>(
+  work: Outer,
+  id: string,
+  lock: boolean,
+): Promise<Outer & OrganizationWork> {
+  return { ...work, organization: found(await findOrganization(work, { id }, lock), 'organization') };
+}
+
+/** The columns by which every row inside an organization is found. */
+export function ownedBy({ organization }: OrganizationWork): { issuer_id: string; org_id: string } {
+  return { issuer_id: organization.issuer_id, org_id: organization.id };
+}
+
+/** Nothing is added to an organization that can never be active again. */
+export function requireOpen({ status }: Organization): void {
+  if (['rejected', 'archived', 'deleting'].includes(status)) throw conflict(`The organization is ${status}.`);
+}
+
+export function requireActive({ status }: Organization): void {
+  if (status !== 'active') throw conflict(`The organization is ${status}.`);
+}
+
+export function displayName(organization: Organization): string {
+  return organization.details.display_name ?? organization.name ?? organization.slug;
+}
+
+export function presentOrganization(organization: Organization): OrganizationView {
+  const { id, name, slug, name_key: _, details, security, ...shown } = organization;
+  return { id, name, slug, ...shown, ...details, security: { mfa_required: security.mfa_required ?? false } };
+}

@@ -1,0 +1,25 @@
+import { recordEvent } from '../events/record.ts';
+import { conflict, refusingDuplicates } from '../http/errors.ts';
+import { nextVersion } from '../platform/clock.ts';
+import { DUPLICATES, withFields } from './fields.ts';
+import { type Organization, type OrganizationWork, organizationsOf, presentOrganization } from './model.ts';
+import type { OrganizationChanges } from './schemas.ts';
+import { transitionEvent, withStatus } from './status.ts';
+
+export async function updateOrganization(work: OrganizationWork, changes: OrganizationChanges): Promise<Organization> {
+  const before = work.organization;
+  if (before.status === 'deleting') throw conflict('The organization is being deleted.');
+  const after = await saveOrganization(work, withStatus(await withFields(work, before, changes), changes));
+  await recordEvent(work, 'organization.updated', presentOrganization(after), after.id);
+  const transition = transitionEvent(before, after);
+  if (transition) await recordEvent(work, transition.type, transition.data, after.id);
+  return after;
+}
+
+export async function saveOrganization(work: OrganizationWork, changed: Organization): Promise<Organization> {
+  const saved = { ...changed, updated_at: nextVersion(work.organization) };
+  const { issuer_id: _issuer, id, member_count: _count, ...columns } = saved;
+  await refusingDuplicates(organizationsOf(work).where({ id }).update(columns), DUPLICATES);
+  work.organization = saved;
+  return saved;
+}

@@ -1,0 +1,56 @@
+import { recordEvent } from '../events/record.ts';
+import type { IssuerWork } from '../issuers/model.ts';
+import { now } from '../platform/clock.ts';
+import { newId } from '../platform/ids.ts';
+import { hashSecret, newSecret } from '../platform/secrets.ts';
+import { presentSession, SESSION_LIFETIME, type Session } from './model.ts';
+
+type EndReason = 'logout' | 'revoked' | 'user_blocked' | 'user_deleted' | 'password_changed';
+
+type SignIn = Pick<Session, 'user_id' | 'domain' | 'methods' | 'ip' | 'user_agent'>;
+
+/**
+ * Signs a browser in, and returns its cookie. The cookie is always new, so one planted beforehand is worth nothing.
+ * The same user keeps their sign-in's id; another user's sign-in in this browser is logged out.
+ */
+export async function startSession(work: IssuerWork, signIn: SignIn, current: Session | undefined): Promise<string> {
+  const cookie = newSecret();
+  const renewal = {
+    ...signIn,
+    cookie_hash: hashSecret(cookie),
+    authenticated_at: now(),
+    updated_at: now(),
+    expires_at: now() + SESSION_LIFETIME,
+  };
+  if (current?.user_id === signIn.user_id) {
+    const renewed = await work.db('sessions').where({ issuer_id: work.issuer.id, id: current.id }).update(renewal);
+    if (renewed) return cookie;
+  } else if (current) {
+    await endSession(work, current, 'logout');
+  }
+  const session = { ...renewal, issuer_id: work.issuer.id, id: newId('ses'), logout_state: null, created_at: now() };
+  await work.db('sessions').insert(session);
+  await recordEvent(work, 'session.created', presentSession(session));
+  return cookie;
+}
+
+/** Ends a sign-in and its tokens. Only a logout spares those that were granted `offline_access`. */
+export async function endSession(work: IssuerWork, session: Session, reason: EndReason): Promise<void> {
+  const owner = { issuer_id: work.issuer.id, user_id: session.user_id };
+  // The sign-in goes first: a grant being made holds it locked, and is then seen by the next statement.
+  const ended = await work
+    .db('sessions')
+    .where({ ...owner, id: session.id })
+    .delete();
+  await work
+    .db('grants')
+    .where({ ...owner, session_id: session.id, ...(reason === 'logout' && { offline: false }) })
+    .delete();
+  if (ended) await recordEvent(work, 'session.terminated', { ...presentSession(session), reason });
+}
+
+export async function endAllSessions(work: IssuerWork, userId: string, reason: EndReason): Promise<void> {
+  const owner = { issuer_id: work.issuer.id, user_id: userId };
+  for (const session of await work.db<Session>('sessions').where(owner)) await endSession(work, session, reason);
+  await work.db('grants').where(owner).delete();
+}

@@ -1,0 +1,74 @@
+import { recordEvent } from '../events/record.ts';
+import { refusingDuplicates } from '../http/errors.ts';
+import { mergeMetadata } from '../http/validate.ts';
+import type { IssuerWork } from '../issuers/model.ts';
+import { leaveAllOrganizations } from '../memberships/changes.ts';
+import { protectOperator } from '../organizations/super-admin.ts';
+import { nextVersion, now } from '../platform/clock.ts';
+import { newId } from '../platform/ids.ts';
+import { mergePatch } from '../platform/json.ts';
+import { endAllSessions } from '../sessions/changes.ts';
+import { presentUser, requireEmail, type User } from './model.ts';
+import type { NewUser, UserChanges } from './schemas.ts';
+
+const DUPLICATES = { users_email: 'A user with this email address already exists.' };
+
+/** The password arrives hashed, since hashing is too slow to do inside a transaction. */
+type Hashed<Fields> = Omit<Fields, 'password'>;
+
+export async function createUser(work: IssuerWork, fields: Hashed<NewUser>, selfRegistered = false): Promise<User> {
+  const user: User = {
+    issuer_id: work.issuer.id,
+    id: newId('usr'),
+    email: requireEmail(fields.email, 'email'),
+    email_verified: fields.email_verified ?? false,
+    self_registered: selfRegistered,
+    password_hash: fields.password_hash ?? null,
+    profile: mergePatch({}, fields.profile),
+    metadata: mergeMetadata({}, fields.metadata),
+    status: fields.status ?? 'active',
+    created_at: now(),
+    updated_at: now(),
+    deleted_at: null,
+  };
+  await refusingDuplicates(work.db('users').insert(user), DUPLICATES);
+  const actor = selfRegistered ? { type: 'user' as const, id: user.id } : work.actor;
+  await recordEvent({ ...work, actor }, 'user.created', presentUser(user));
+  return user;
+}
+
+export async function updateUser(work: IssuerWork, user: User, changes: Hashed<UserChanges>): Promise<User> {
+  const email = changes.email === undefined ? user.email : requireEmail(changes.email, 'email');
+  const saved = await save(work, user, {
+    email,
+    email_verified: changes.email_verified ?? (user.email_verified && email === user.email),
+    password_hash: changes.password_hash ?? user.password_hash,
+    profile: mergePatch(user.profile, changes.profile),
+    metadata: mergeMetadata(user.metadata, changes.metadata),
+    status: changes.status ?? user.status,
+  });
+  if (changes.status === 'blocked') await endAllSessions(work, user.id, 'user_blocked');
+  else if (changes.password_hash) await endAllSessions(work, user.id, 'password_changed');
+  return saved;
+}
+
+/** The account can be restored for 30 days. Its sign-ins end, and its seats are freed, at once. */
+export async function deleteUser(work: IssuerWork, user: User): Promise<void> {
+  await save(work, user, { deleted_at: now() });
+  await endAllSessions(work, user.id, 'user_deleted');
+  await leaveAllOrganizations(work, user.id);
+}
+
+export function restoreUser(work: IssuerWork, user: User): Promise<User> {
+  return save(work, user, { deleted_at: null });
+}
+
+async function save(work: IssuerWork, user: User, changes: Partial<User>): Promise<User> {
+  await protectOperator(work, user.id);
+  const columns = { ...changes, updated_at: nextVersion(user) };
+  const update = work.db('users').where({ issuer_id: work.issuer.id, id: user.id }).update(columns);
+  await refusingDuplicates(update, DUPLICATES);
+  const saved = { ...user, ...columns };
+  await recordEvent(work, saved.deleted_at === null ? 'user.updated' : 'user.deleted', presentUser(saved));
+  return saved;
+}

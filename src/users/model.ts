@@ -1,0 +1,47 @@
+import { found, invalidField } from '../http/errors.ts';
+import type { IssuerWork } from '../issuers/model.ts';
+import { normalizeEmail } from '../platform/addresses.ts';
+import { type Rows, rowsOf } from '../platform/database.ts';
+import type { JsonObject } from '../platform/json.ts';
+import type { Profile, UserView } from './schemas.ts';
+
+export interface User {
+  issuer_id: string;
+  id: string;
+  email: string;
+  email_verified: boolean;
+  self_registered: boolean;
+  password_hash: string | null;
+  profile: Profile;
+  metadata: JsonObject;
+  status: 'active' | 'blocked';
+  created_at: number;
+  updated_at: number;
+  deleted_at: number | null;
+}
+
+export function usersOf({ db, issuer }: IssuerWork, deleted = false): Rows<User> {
+  const users = rowsOf<User>(db, 'users', { issuer_id: issuer.id });
+  return deleted ? users.whereNotNull('deleted_at') : users.whereNull('deleted_at');
+}
+
+export async function getUser(work: IssuerWork, { user_id }: { user_id: string }, lock: boolean): Promise<User> {
+  const user = usersOf(work).where({ id: user_id }).first();
+  return found(await (lock ? user.forNoKeyUpdate() : user), 'user');
+}
+
+export function findUserByEmail(work: IssuerWork, email: string): Promise<User | undefined> {
+  return usersOf(work).where({ email }).first();
+}
+
+export function requireEmail(input: string, field: string): string {
+  const email = normalizeEmail(input);
+  if (!email) throw invalidField(field, 'must be an email address');
+  return email;
+}
+
+export function presentUser(user: User): UserView {
+  const { id, email, email_verified, profile, metadata, created_at, updated_at, deleted_at } = user;
+  const status = deleted_at === null ? user.status : 'deleted';
+  return { id, email, email_verified, status, profile, metadata, created_at, updated_at, deleted_at };
+}

@@ -1,0 +1,68 @@
+import { hash, verify } from '@node-rs/argon2';
+import { invalidField } from '../http/errors.ts';
+import { newSecret } from '../platform/secrets.ts';
+
+// OWASP's recommendation for Argon2id, the library's default variant.
+const COST = { memoryCost: 19_456, timeCost: 2, parallelism: 1 };
+const CURRENT_PREFIX = `$argon2id$v=19$m=${COST.memoryCost},t=${COST.timeCost},p=${COST.parallelism}$`;
+const ARGON2 = /^\$argon2(?:id|i|d)\$v=(?:16|19)\$m=(\d+),t=(\d+),p=(\d+)\$[A-Za-z0-9+/]{11,64}\$[A-Za-z0-9+/]{14,86}$/;
+
+export const PASSWORD_LENGTH = { min: 8, max: 256 };
+
+export type PasswordProblem = 'too_short' | 'too_long';
+
+const PROBLEMS: Record<PasswordProblem, string> = {
+  too_short: `must have at least ${PASSWORD_LENGTH.min} characters`,
+  too_long: `must have at most ${PASSWORD_LENGTH.max} characters`,
+};
+
+export function passwordProblem(password: string): PasswordProblem | undefined {
+  const { length } = [...password];
+  if (length < PASSWORD_LENGTH.min) return 'too_short';
+  return length > PASSWORD_LENGTH.max ? 'too_long' : undefined;
+}
+
+// Normalized, because keyboards differ in how they compose the same letter.
+export function hashPassword(password: string): Promise<string> {
+  return hash(password.normalize('NFKC'), COST);
+}
+
+let decoy: Promise<string> | undefined;
+
+/** Does the same work when there is no hash, so that timing does not tell who has an account. */
+export async function verifyPassword(stored: string | null | undefined, password: string): Promise<boolean> {
+  decoy ??= hashPassword(newSecret());
+  const against = stored ?? (await decoy);
+  // A hash made elsewhere may be of the password as it was typed.
+  for (const form of new Set([password.normalize('NFKC'), password])) {
+    if (await verify(against, form).catch(() => false)) return Boolean(stored);
+  }
+  return false;
+}
+
+export function needsRehash(stored: string): boolean {
+  return !stored.startsWith(CURRENT_PREFIX);
+}
+
+/** The hash to store for an API call that gave a password, a hash, or neither. */
+export async function passwordHashFrom(fields: {
+  password?: string;
+  password_hash?: string;
+}): Promise<string | undefined> {
+  const { password, password_hash } = fields;
+  if (password === undefined) return password_hash === undefined ? undefined : checkedHash(password_hash);
+  if (password_hash !== undefined) throw invalidField('password_hash', 'cannot be given along with password');
+  const problem = passwordProblem(password);
+  if (problem) throw invalidField('password', PROBLEMS[problem]);
+  return hashPassword(password);
+}
+
+// The limits keep one stored hash from making every attempt to sign in a denial of service.
+function checkedHash(stored: string): string {
+  const [memory, passes, lanes] = ARGON2.exec(stored)?.slice(1).map(Number) ?? [];
+  if (!memory || !passes || !lanes) throw invalidField('password_hash', 'must be an Argon2 hash in PHC form');
+  if (memory > 262_144 || passes > 10 || lanes > 16) {
+    throw invalidField('password_hash', 'must cost no more than m=262144, t=10, p=16');
+  }
+  return stored;
+}
