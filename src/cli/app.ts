@@ -1,0 +1,59 @@
+import Koa from 'koa';
+import { notFound } from '../http/errors.ts';
+import { requestFrame } from '../http/request.ts';
+import { type Endpoint, router } from '../http/router.ts';
+import { serveRoute } from '../http/serve-route.ts';
+import { interactionPages } from '../oidc/interaction.ts';
+import { protocolEndpoints } from '../oidc/mount.ts';
+import { providers } from '../oidc/provider.ts';
+import { assetEndpoints } from '../pages/assets.ts';
+import { pageEndpoint, renderFailure } from '../pages/page.ts';
+import { renderNotice } from '../pages/render.ts';
+import type { Platform } from '../platform/platform.ts';
+import { referenceEndpoints } from '../reference/endpoints.ts';
+import { pages, routes } from './routes.ts';
+
+export function createApp(platform: Platform): Koa {
+  const providerFor = providers(platform);
+  const endpoints: Endpoint[] = [
+    ...ownEndpoints(platform),
+    ...assetEndpoints(),
+    ...referenceEndpoints(platform, routes),
+    ...routes.map(
+      (route): Endpoint => ({ ...route, serve: (ctx, params) => serveRoute(platform, route, ctx, params) }),
+    ),
+    ...[...pages, ...interactionPages(providerFor)].map((page) => pageEndpoint(platform, page)),
+  ];
+  const app = new Koa();
+  app.on('error', (error) => platform.log.debug({ err: error }, 'a connection failed'));
+  return app
+    .use(requestFrame(platform))
+    .use(protocolEndpoints(platform, providerFor))
+    .use(router(endpoints))
+    .use((ctx) => {
+      if (ctx.accepts('json', 'html') !== 'html') throw notFound('path');
+      renderFailure({ ctx, platform }, notFound('page'));
+    });
+}
+
+function ownEndpoints(platform: Platform): Endpoint[] {
+  const link = { href: `${platform.settings.url}/docs`, label: 'home.docs' };
+  return [
+    { method: 'GET', path: '/', serve: (ctx) => renderNotice({ ctx, platform }, 'home', { link }) },
+    {
+      method: 'GET',
+      path: '/healthz',
+      serve(ctx) {
+        ctx.body = { status: 'ok' };
+      },
+    },
+    {
+      method: 'GET',
+      path: '/readyz',
+      async serve(ctx) {
+        await platform.pool.query('SELECT 1');
+        ctx.body = { status: 'ok' };
+      },
+    },
+  ];
+}

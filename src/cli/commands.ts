@@ -1,0 +1,43 @@
+import { type OpenPlatform, openPlatform } from '../platform/platform.ts';
+import { readSettings } from '../platform/settings.ts';
+import { SetupError } from '../platform/setup-error.ts';
+import { type Credentials, createRecoveryKey, initialize } from './accounts.ts';
+
+interface Output {
+  json?: boolean;
+}
+
+async function withPlatform(use: (opened: OpenPlatform) => Promise<void>): Promise<void> {
+  // No log, so that standard output holds the result alone.
+  const opened = await openPlatform({ ...readSettings(process.env), logLevel: 'silent' });
+  try {
+    await use(opened);
+  } finally {
+    await opened.close();
+  }
+}
+
+function print(credentials: Credentials, { json }: Output): void {
+  const lines = Object.entries(credentials).map(([name, value]) => `${name.padEnd(12)}${value}`);
+  console.log(
+    json ? JSON.stringify(credentials) : `${lines.join('\n')}\n\nKeep key_secret now: it is not shown again.`,
+  );
+}
+
+export function init(output: Output): Promise<void> {
+  return withPlatform(async ({ platform }) => {
+    const credentials = await initialize(platform);
+    if (!credentials) throw new SetupError('Muster is already initialized. For a new key, run "muster keys create".');
+    print(credentials, output);
+  });
+}
+
+export function createKey(output: Output): Promise<void> {
+  return withPlatform(async ({ platform }) => print(await createRecoveryKey(platform), output));
+}
+
+export function migrate(): Promise<void> {
+  return withPlatform(async ({ migrated }) => {
+    console.log(migrated.length > 0 ? `Applied ${migrated.join(', ')}` : 'The database is up to date.');
+  });
+}

@@ -1,0 +1,43 @@
+#!/usr/bin/env node
+import { Command } from 'commander';
+import { VERSION } from '../platform/package.ts';
+import { SetupError } from '../platform/setup-error.ts';
+
+// Each command loads its code when it runs, so that --help answers at once.
+const commands = () => import('./commands.ts');
+
+const program = new Command('muster')
+  .description('An OpenID Connect server whose tokens carry live organization memberships.')
+  .version(VERSION)
+  .addHelpText('after', '\nSettings are environment variables, listed in docs/settings.md.');
+
+program
+  .command('serve')
+  .description('migrate the database, then serve')
+  .action(async () => (await import('./serve.ts')).serve());
+
+program
+  .command('init')
+  .description('make the first account, issuer and management key')
+  .option('--json', 'print the result as JSON')
+  .action(async (options) => (await commands()).init(options));
+
+program
+  .command('migrate')
+  .description('bring the database up to date')
+  .action(async () => (await commands()).migrate());
+
+program
+  .command('keys')
+  .description('management keys')
+  .command('create')
+  .description('make a key with every scope, for when all are lost')
+  .option('--json', 'print the result as JSON')
+  .action(async (options) => (await commands()).createKey(options));
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  console.error(error instanceof SetupError ? `muster: ${error.message}` : error);
+  process.exitCode = 1;
+}

@@ -1,0 +1,39 @@
+import { managementKeyRoutes } from '../api-keys/routes.ts';
+import { claimRoutes } from '../claims/routes.ts';
+import { agentRoutes } from '../clients/agent-routes.ts';
+import { clientRoutes } from '../clients/routes.ts';
+import { eventRoutes } from '../events/routes.ts';
+import { groupRoutes } from '../groups/routes.ts';
+import type { Route } from '../http/route.ts';
+import { invitationRoutes } from '../invitations/routes.ts';
+import { issuerRoutes } from '../issuers/routes.ts';
+import { memberRoutes } from '../memberships/routes.ts';
+import { organizationKeyRoutes } from '../organizations/key-routes.ts';
+import { organizationRoutes } from '../organizations/routes.ts';
+import type { Page } from '../pages/page.ts';
+import { sessionRoutes } from '../sessions/routes.ts';
+import { invitationPages } from '../sign-in/invitation.ts';
+import { passwordPages } from '../sign-in/password.ts';
+import { signUpPages } from '../sign-in/sign-up.ts';
+import { userRoutes } from '../users/routes.ts';
+import { webhookRoutes } from '../webhooks/routes.ts';
+
+/** Every API route. The server, the OpenAPI document and the access test all read this list. */
+export const routes: Route[] = [
+  ...organizationRoutes,
+  ...memberRoutes,
+  ...groupRoutes,
+  ...invitationRoutes,
+  ...organizationKeyRoutes,
+  ...userRoutes,
+  ...sessionRoutes,
+  ...claimRoutes,
+  ...clientRoutes,
+  ...agentRoutes,
+  ...issuerRoutes,
+  ...managementKeyRoutes,
+  ...eventRoutes,
+  ...webhookRoutes,
+];
+
+export const pages: Page[] = [...passwordPages, ...signUpPages, ...invitationPages];

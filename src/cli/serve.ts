@@ -1,0 +1,48 @@
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { firstIssuer, issuerUrl } from '../issuers/model.ts';
+import { packagePath } from '../platform/package.ts';
+import type { Platform } from '../platform/platform.ts';
+import { initialize } from './accounts.ts';
+import { startServer } from './server.ts';
+
+export async function serve(): Promise<void> {
+  let firstStart = false;
+  const { platform, port, stop } = await startServer(process.env, async (opened) => {
+    if (!opened.settings.databaseUrl) firstStart = await initializeEmbedded(opened);
+  });
+  const stopped = new Promise((resolve) => process.once('SIGTERM', resolve).once('SIGINT', resolve));
+  const { url, databaseUrl } = platform.settings;
+  const credentials = firstStart ? credentialsFile(platform) : undefined;
+  platform.log.info({ url, port, database: databaseUrl ? 'postgresql' : 'embedded', credentials }, 'listening');
+  // Standard output is for the JSON log; this is for a person.
+  console.error(await greeting(platform, firstStart));
+  await stopped;
+  platform.log.info('stopping');
+  await stop();
+}
+
+function credentialsFile({ settings }: Platform): string {
+  return join(settings.dataDir, 'credentials.json');
+}
+
+async function initializeEmbedded(platform: Platform): Promise<boolean> {
+  const credentials = await initialize(platform, (made) =>
+    writeFile(credentialsFile(platform), `${JSON.stringify(made, null, 2)}\n`, { mode: 0o600, flush: true }),
+  );
+  return credentials !== undefined;
+}
+
+async function greeting(platform: Platform, firstStart: boolean): Promise<string> {
+  const { settings, db } = platform;
+  const issuer = await firstIssuer(db);
+  const lines = [`Muster is running at ${settings.url}`, ''];
+  if (issuer) lines.push(`  Issuer          ${issuerUrl(settings, issuer.id)}`);
+  if (firstStart) lines.push(`  Management key  ${credentialsFile(platform)}`);
+  lines.push(`  API reference   ${settings.url}/docs`, '');
+  if (!issuer) lines.push('Next: run "muster init" with the same settings, to make the first issuer and key.');
+  if (firstStart) lines.push(`Next: register an app and sign in to it, as in ${packagePath('docs/quick-start.md')}`);
+  if (!settings.databaseUrl)
+    lines.push('The embedded database is for trying things out. In production, set DATABASE_URL.');
+  return `\n${lines.join('\n')}\n`;
+}

@@ -1,0 +1,60 @@
+import { orderEvents } from '../events/model.ts';
+import { expireInvitations } from '../invitations/changes.ts';
+import { type Issuer, inIssuer } from '../issuers/model.ts';
+import { findOrganization } from '../organizations/model.ts';
+import { DAY, now, SECOND } from '../platform/clock.ts';
+import type { Job } from '../platform/jobs.ts';
+import type { Platform } from '../platform/platform.ts';
+import { transact } from '../platform/work.ts';
+import { HAS_LIVE_TOKENS } from '../sessions/model.ts';
+
+const BATCH = 1000;
+const RESTORABLE_FOR = 30 * DAY;
+
+/** Each table, and what makes a row of it dead. Nothing depends on the sweep for its expiry. */
+const DEAD_ROWS: Record<string, string> = {
+  access_tokens: 'expires_at <= :now',
+  single_use_tokens: 'expires_at <= :now',
+  grants: 'expires_at <= :now',
+  sessions: `expires_at <= :now AND NOT ${HAS_LIVE_TOKENS}`,
+  oidc_records: 'expires_at <= :now',
+  sign_in_failures: 'expires_at <= :now',
+  idempotency_keys: 'expires_at <= :now',
+  users: 'deleted_at <= :purgeBefore',
+  issuers: 'deleted_at <= :purgeBefore',
+};
+
+export function sweeperJob(platform: Platform): Job {
+  return { name: 'sweeper', interval: 5 * SECOND, run: () => sweep(platform) };
+}
+
+/** One small batch from each table, so that no lock is held for long. Resolves to true when there is more. */
+export async function sweep(platform: Platform): Promise<boolean> {
+  const more = [await orderEvents(platform.db), await recordExpiredInvitations(platform)];
+  for (const [table, dead] of Object.entries(DEAD_ROWS)) {
+    const { rowCount } = await platform.db.raw<{ rowCount: number }>(
+      `DELETE FROM ${table} WHERE ctid = ANY (ARRAY(SELECT ctid FROM ${table} WHERE ${dead} LIMIT ${BATCH} FOR UPDATE SKIP LOCKED))`,
+      { now: now(), purgeBefore: now() - RESTORABLE_FOR },
+    );
+    more.push(rowCount === BATCH);
+  }
+  return more.includes(true);
+}
+
+async function recordExpiredInvitations(platform: Platform): Promise<boolean> {
+  const due: (Issuer & { org_id: string })[] = await platform
+    .db('invitations')
+    .join('issuers', 'issuers.id', 'invitations.issuer_id')
+    .where({ status: 'pending', deleted_at: null })
+    .where('expires_at', '<=', now())
+    .select('issuers.*', 'org_id')
+    .limit(20);
+  for (const { org_id, ...issuer } of due) {
+    await transact(platform, async (unscoped) => {
+      const work = inIssuer(unscoped, issuer);
+      const organization = await findOrganization(work, { id: org_id }, true);
+      if (organization) await expireInvitations({ ...work, organization });
+    });
+  }
+  return due.length > 0;
+}

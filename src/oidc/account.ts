@@ -1,0 +1,34 @@
+import { type Account, errors } from 'oidc-provider';
+import { fitForJwt, membershipNamed, type OrganizationClaims, organizationClaims } from '../claims/claim.ts';
+import type { LiveMembership } from '../claims/memberships.ts';
+import { toSeconds } from '../platform/clock.ts';
+import { recordOf } from './clients.ts';
+import { type OidcContext, stateOf } from './request-state.ts';
+
+/** The memberships were read a moment ago in this same request, by the statement that read the token. */
+export function findAccount(ctx: OidcContext, accountId: string): Account {
+  const state = stateOf(ctx);
+  // An authorization request issues nothing but a code.
+  if (!state.holder) return { accountId, claims: () => ({ sub: accountId }) };
+
+  const { user, grant, memberships } = state.holder;
+  const claims = claimsFor(ctx, memberships, state.accessToken?.claims.org_id ?? grant.org_id);
+  const { email, email_verified } = user;
+  const standard = { ...user.profile, sub: user.id, email, email_verified, updated_at: toSeconds(user.updated_at) };
+  state.claims = claims;
+  return { accountId, claims: (use) => ({ ...standard, ...(use === 'id_token' ? fitForJwt(claims) : claims) }) };
+}
+
+/** The claim for this request: the family's own selection, or the organization that `org=` switches to. */
+export function claimsFor(ctx: OidcContext, memberships: LiveMembership[], pin: string | null): OrganizationClaims {
+  const client = recordOf(ctx.oidc.client);
+  const name = ctx.oidc.route === 'token' ? ctx.oidc.body?.org : undefined;
+  if (!name) return organizationClaims(memberships, { client, selected: pin });
+  if (typeof name !== 'string') throw new errors.InvalidRequest("'org' parameter must not be provided twice");
+
+  const selected = membershipNamed(memberships, name)?.id;
+  const claims =
+    selected && (pin ?? selected) === selected ? organizationClaims(memberships, { client, selected }) : {};
+  if (!claims.org_id) throw new errors.InvalidTarget('the organization is not available to this token');
+  return claims;
+}

@@ -1,0 +1,50 @@
+import Provider, { type ClientMetadata, type Client as LibraryClient } from 'oidc-provider';
+import { type Client, cachedClient, isPublic } from '../clients/model.ts';
+import { matchesHash, newSecret } from '../platform/secrets.ts';
+import { hideJwt } from './jwt-alias.ts';
+import type { Realm } from './request-state.ts';
+
+// The library insists on a secret in clear. It gets this, which is never compared with anything.
+const UNUSED_SECRET = newSecret();
+
+const records = new WeakMap<LibraryClient, Client>();
+
+export function recordOf(client: LibraryClient | undefined): Client {
+  const record = client && records.get(client);
+  if (!record) throw new Error('The request has no client');
+  return record;
+}
+
+export function libraryMetadata({ id, name, type, settings }: Client): ClientMetadata {
+  const signsIn = settings.grant_types.includes('authorization_code') && settings.redirect_uris.length > 0;
+  return {
+    client_id: id,
+    client_name: name,
+    application_type: type === 'native' ? 'native' : 'web',
+    token_endpoint_auth_method: isPublic(type) ? 'none' : 'client_secret_basic',
+    client_secret: isPublic(type) ? undefined : UNUSED_SECRET,
+    grant_types: settings.grant_types,
+    response_types: signsIn ? ['code'] : [],
+    redirect_uris: settings.redirect_uris,
+    post_logout_redirect_uris: settings.post_logout_redirect_uris,
+    id_token_signed_response_alg: settings.response_signature_alg,
+  };
+}
+
+/** Ties each of the library's clients to our record of it, and has its secret checked against the stored hash. */
+export function adoptClients(provider: Provider, { platform, site }: Realm): void {
+  const build = provider.Client.find.bind(provider.Client);
+  const built = new WeakMap<Client, LibraryClient>();
+  provider.Client.find = async (id) => {
+    if (Provider.ctx) hideJwt(Provider.ctx);
+    const record = await cachedClient(platform, site.issuer.id, id);
+    const client = record && (built.get(record) ?? (await build(id)));
+    if (!client) return undefined;
+    built.set(record, client);
+    records.set(client, record);
+    return client;
+  };
+  provider.Client.prototype.compareClientSecret = function (actual) {
+    return matchesHash(actual, recordOf(this).secret_hash);
+  };
+}

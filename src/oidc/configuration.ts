@@ -1,0 +1,92 @@
+import type { Configuration, Client as LibraryClient } from 'oidc-provider';
+import { OIDC_SCOPES } from '../clients/model.ts';
+import { SIGNING_ALGORITHMS } from '../issuers/signing-keys.ts';
+import { cookieOptions } from '../pages/cookies.ts';
+import { toSeconds } from '../platform/clock.ts';
+import { LOCALES } from '../platform/messages.ts';
+import { SESSION_COOKIE, SESSION_LIFETIME } from '../sessions/model.ts';
+import { findAccount } from './account.ts';
+import { adapterFor } from './adapter.ts';
+import { recordOf } from './clients.ts';
+import { mayIntrospect } from './introspection.ts';
+import { renderError, renderLoggedOut, renderLogout } from './pages.ts';
+import { authorizationPolicy, draftGrant } from './policy.ts';
+import type { Realm } from './request-state.ts';
+import { CLAIMS_BY_SCOPE, keepOfflineAccess, resourceServer } from './scopes.ts';
+
+export const ENDPOINTS = {
+  authorization: '/authorize',
+  token: '/token',
+  userinfo: '/userinfo',
+  jwks: '/jwks.json',
+  introspection: '/introspect',
+  revocation: '/revoke',
+  end_session: '/logout',
+};
+
+const accessTokenTtl = (_ctx: unknown, _token: unknown, client: LibraryClient): number =>
+  recordOf(client).settings.access_token_ttl;
+
+export function configurationFor(realm: Realm): Configuration {
+  const { platform, site, keys } = realm;
+  const { path, ...cookie } = cookieOptions(site);
+  return {
+    adapter: (model: string) => adapterFor(realm, model),
+    jwks: { keys },
+    routes: ENDPOINTS,
+    responseTypes: ['code'],
+    clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'none'],
+    enabledJWA: { idTokenSigningAlgValues: [...SIGNING_ALGORITHMS] },
+    discovery: { ui_locales_supported: [...LOCALES] },
+    allowOmittingSingleRegisteredRedirectUri: false,
+
+    scopes: OIDC_SCOPES,
+    claims: CLAIMS_BY_SCOPE,
+    // Many apps read only the ID token, so it carries the claims of every scope granted.
+    conformIdTokenClaims: false,
+    extraParams: { org: keepOfflineAccess },
+    findAccount,
+
+    interactions: { policy: authorizationPolicy(realm), url: (_ctx, { uid }) => `${site.url}/interaction/${uid}` },
+    loadExistingGrant: draftGrant,
+    // Logout ends a sign-in's tokens by deleting their grants, which saves reading the sign-in at each use.
+    expiresWithSession: () => false,
+    issueRefreshToken: (_ctx, client) => client.grantTypeAllowed('refresh_token'),
+    rotateRefreshToken: true,
+    ttl: {
+      AccessToken: accessTokenTtl,
+      ClientCredentials: accessTokenTtl,
+      IdToken: accessTokenTtl,
+      RefreshToken: (_ctx, _token, client) => recordOf(client).settings.refresh_token_ttl,
+      AuthorizationCode: 60,
+      Interaction: 3600,
+      Session: (_ctx, session) => (session.accountId ? toSeconds(SESSION_LIFETIME) : 600),
+    },
+
+    cookies: {
+      names: { session: SESSION_COOKIE, interaction: 'muster_interaction', resume: 'muster_resume' },
+      keys: [platform.vault.mac('cookie key', site.url)],
+      // The sign-in's cookie is random and stored hashed, so a signature would add nothing.
+      long: { ...cookie, path, signed: false },
+      short: { ...cookie, signed: true },
+    },
+    clientBasedCORS: (_ctx, origin, client) =>
+      origin !== 'null' && recordOf(client).settings.redirect_uris.some((uri) => new URL(uri).origin === origin),
+    renderError: (ctx, out, error) => renderError(realm, ctx, out, error),
+
+    features: {
+      devInteractions: { enabled: false },
+      dPoP: { enabled: false },
+      pushedAuthorizationRequests: { enabled: false },
+      clientCredentials: { enabled: true },
+      introspection: { enabled: true, allowedPolicy: mayIntrospect },
+      revocation: { enabled: true, allowedPolicy: (_ctx, client, token) => token.clientId === client.clientId },
+      resourceIndicators: { enabled: true, getResourceServerInfo: resourceServer, useGrantedResource: () => true },
+      rpInitiatedLogout: {
+        enabled: true,
+        logoutSource: (ctx) => renderLogout(realm, ctx),
+        postLogoutSuccessSource: (ctx) => renderLoggedOut(realm, ctx),
+      },
+    },
+  };
+}

@@ -1,0 +1,100 @@
+import { errors, type Interaction, type InteractionResults } from 'oidc-provider';
+import { type Consent, rememberConsent } from '../clients/consents.ts';
+import { type Client, cachedClient, OIDC_SCOPES } from '../clients/model.ts';
+import { type Page, PageNotice, type Visit } from '../pages/page.ts';
+import { render, seeOther } from '../pages/render.ts';
+import type { Session } from '../sessions/model.ts';
+import { dressFor, type Flow, flowUrl } from '../sign-in/flow.ts';
+import { signUpIsOpen } from '../sign-in/forms.ts';
+import { getUser } from '../users/model.ts';
+import { pinToSite } from './mount.ts';
+import type { ProviderFor } from './provider.ts';
+import { textParam } from './request-state.ts';
+
+/** An authorization request that waits for the user. */
+interface Waiting {
+  visit: Visit;
+  interaction: Interaction;
+  client: Client;
+  flow: Flow;
+}
+
+export function interactionPages(providerFor: ProviderFor): Page[] {
+  const path = '/interaction/{uid}';
+  return [
+    { method: 'GET', path, handle: async (visit) => proceed(await open(providerFor, visit)) },
+    { method: 'POST', path, handle: async (visit) => decide(await open(providerFor, visit)) },
+  ];
+}
+
+async function open(providerFor: ProviderFor, visit: Visit): Promise<Waiting> {
+  const { ctx, site, platform } = visit;
+  const { provider } = await providerFor(site);
+  pinToSite(ctx, site);
+  const interaction = await provider.interactionDetails(ctx.req, ctx.res).catch((error: unknown) => {
+    if (!(error instanceof errors.SessionNotFound)) throw error;
+  });
+  const client = interaction && (await cachedClient(platform, site.issuer.id, String(interaction.params.client_id)));
+  if (!interaction || !client) throw new PageNotice('error.expired', { status: 400 });
+  const hint = (name: string, form: RegExp): string | undefined =>
+    textParam(interaction.params, name)?.match(form)?.[0];
+  const flow: Flow = {
+    next: `/interaction/${interaction.uid}`,
+    app: client.name,
+    org: hint('org', /^[\w-]{1,63}$/)?.toLowerCase(),
+    email: hint('login_hint', /^\P{C}{1,254}$/u),
+    locales: hint('ui_locales', /^[\w -]{1,100}/),
+  };
+  await dressFor(visit, flow);
+  return { visit, interaction, client, flow };
+}
+
+async function proceed(waiting: Waiting): Promise<void> {
+  const { visit, interaction, client, flow } = waiting;
+  const { session } = visit;
+  const { name, details } = interaction.prompt;
+  if (session && name === 'consent') {
+    if (client.settings.first_party) return resume(waiting, { consent: { accountId: session.user_id } });
+    return askConsent(waiting, session);
+  }
+  // A sign-in from before the request began is the one that was found wanting.
+  if (session && session.authenticated_at >= Number(details.since)) {
+    return resume(waiting, { login: { accountId: session.user_id }, create: {}, select_account: {} });
+  }
+  seeOther(visit.ctx, flowUrl(visit, name === 'create' && signUpIsOpen(visit) ? '/sign-up' : '/sign-in', flow));
+}
+
+async function askConsent({ visit, interaction, client }: Waiting, session: Session): Promise<void> {
+  const { scopes, resources } = interaction.prompt.details as unknown as Consent;
+  const redirect = new URL(String(interaction.params.redirect_uri));
+  render(visit, 'consent', {
+    uid: interaction.uid,
+    app: client.name,
+    destination: redirect.host || redirect.protocol,
+    user: await getUser(visit.work, session, false),
+    known: scopes.filter((scope) => OIDC_SCOPES.includes(scope)),
+    others: scopes.filter((scope) => !OIDC_SCOPES.includes(scope)),
+    resources,
+    seesOrganizations: client.settings.organizations.mode !== 'none',
+  });
+}
+
+async function decide(waiting: Waiting): Promise<void> {
+  const { visit, interaction, client } = waiting;
+  const userId = visit.session?.user_id;
+  // The answer counts only for the user whom the page named.
+  if (interaction.prompt.name !== 'consent' || userId !== visit.field('user')) return proceed(waiting);
+  if (visit.field('answer') === 'deny') {
+    return resume(waiting, { error: 'access_denied', error_description: 'the user did not allow the request' });
+  }
+  const { scopes, resources } = interaction.prompt.details as unknown as Consent;
+  const who = { issuer_id: client.issuer_id, user_id: userId, client_id: client.id };
+  await rememberConsent(visit.platform.db, who, { scopes, resources });
+  await resume(waiting, { consent: { accountId: userId } });
+}
+
+async function resume({ visit, interaction }: Waiting, result: InteractionResults): Promise<void> {
+  interaction.result = { ...interaction.lastSubmission, ...result };
+  await interaction.persist();
+  seeOther(visit.ctx, interaction.returnTo);
+}

@@ -1,0 +1,71 @@
+import { errors } from 'oidc-provider';
+import { readMemberships } from '../claims/memberships.ts';
+import { now, SECOND, toSeconds } from '../platform/clock.ts';
+import { signAccessToken } from '../tokens/access-tokens.ts';
+import { hashSingleUse, revokeGrant } from '../tokens/grants.ts';
+import { exchange, storeClientToken } from '../tokens/write.ts';
+import { claimsFor } from './account.ts';
+import { recordOf } from './clients.ts';
+import { type OidcContext, type Realm, stateOf } from './request-state.ts';
+import { clientCredentialsScope } from './scopes.ts';
+
+/**
+ * The library has checked the request and drafted a response, and has stored nothing. This step signs the real
+ * access token and makes the request's one write, so a request that is refused leaves its token unspent.
+ */
+export async function issueTokens(realm: Realm, ctx: OidcContext): Promise<void> {
+  const issued = await (ctx.oidc.entities.ClientCredentials ? issueToClient(realm, ctx) : issueToUser(realm, ctx));
+  ctx.body = { ...(ctx.body as object), ...issued };
+}
+
+function lifetime(ctx: OidcContext): { iat: number; exp: number } {
+  const iat = toSeconds(now());
+  return { iat, exp: iat + recordOf(ctx.oidc.client).settings.access_token_ttl };
+}
+
+async function issueToClient({ platform, site, keys }: Realm, ctx: OidcContext): Promise<object> {
+  const client = recordOf(ctx.oidc.client);
+  const scope = clientCredentialsScope(ctx);
+  const isAgent = client.type === 'agent';
+  const claims = claimsFor(ctx, isAgent ? await readMemberships(platform.db, site.issuer.id, client.id) : [], null);
+  const access = await signAccessToken(site, keys, client, {
+    sub: client.id,
+    aud: String(ctx.oidc.entities.ClientCredentials?.aud ?? client.id),
+    scope,
+    ...lifetime(ctx),
+    ...(isAgent && claims),
+  });
+  await storeClientToken(platform, access);
+  return { access_token: access.jwt, scope };
+}
+
+async function issueToUser({ platform, site, keys }: Realm, ctx: OidcContext): Promise<object> {
+  const { holder, presented, claims } = stateOf(ctx);
+  const { AccessToken: draft, RefreshToken: refreshDraft, AuthorizationCode: code } = ctx.oidc.entities;
+  if (!holder || !presented || !draft) throw new Error('Tokens were drafted for a grant that Muster does not know');
+  const client = recordOf(ctx.oidc.client);
+  const source = code ?? refreshDraft;
+  const access = await signAccessToken(site, keys, client, {
+    sub: holder.user.id,
+    aud: String(draft.aud ?? client.id),
+    scope: draft.scope || undefined,
+    sid: holder.grant.session_id,
+    auth_time: source?.authTime,
+    amr: source?.amr,
+    ...lifetime(ctx),
+    ...claims,
+  });
+  const rotating = presented.kind === 'refresh token';
+  const refresh = refreshDraft && {
+    // Derived from its parent, so that requests racing within the grace agree on it and none is kept in clear.
+    value: rotating ? platform.vault.mac('refresh token successor', presented.value) : refreshDraft.jti,
+    expiresAt: now() + client.settings.refresh_token_ttl * SECOND,
+  };
+  const spent = hashSingleUse(presented.kind, presented.value);
+  const grace = rotating ? client.settings.refresh_grace * SECOND : 0;
+  if (await exchange(platform, { spent, grace, access, refresh })) {
+    return { access_token: access.jwt, refresh_token: refresh?.value };
+  }
+  await revokeGrant(platform.db, site.issuer.id, holder.grant.id);
+  throw new errors.InvalidGrant(`${presented.kind} already used`);
+}

@@ -1,0 +1,79 @@
+import { errors, type Grant, interactionPolicy } from 'oidc-provider';
+import { v7 } from 'uuid';
+import { membershipNamed, organizationClaims } from '../claims/claim.ts';
+import { readMemberships } from '../claims/memberships.ts';
+import { type Consent, hasConsented } from '../clients/consents.ts';
+import { now } from '../platform/clock.ts';
+import { recordOf } from './clients.ts';
+import { type OidcContext, type Realm, stateOf, textParam } from './request-state.ts';
+
+const { Check, Prompt } = interactionPolicy;
+
+/** What an authorization request must pass, in order: a sign-in, the organization that it selects, consent. */
+export function authorizationPolicy(realm: Realm): interactionPolicy.Prompt[] {
+  const since = (): { since: number } => ({ since: now() });
+  const loginChecks = interactionPolicy.base().get('login')?.checks ?? [];
+  return [
+    new Prompt({ name: 'create', requestable: true }, since),
+    new Prompt({ name: 'select_account', requestable: true }, since),
+    new Prompt(
+      { name: 'login', requestable: true },
+      since,
+      ...loginChecks.filter(({ reason }) => reason !== 'login_prompt'),
+    ),
+    new Prompt(
+      { name: 'organization' },
+      new Check('selection', 'the organization asks for more', (ctx) => select(realm, ctx)),
+    ),
+    new Prompt(
+      { name: 'consent', requestable: true },
+      (ctx) => ({ ...requested(ctx) }),
+      new Check('not_consented', 'the user has not allowed this', (ctx) => needsConsent(realm, ctx)),
+    ),
+  ];
+}
+
+/** A new grant for each authorization, or one tab's logout or replay would revoke another's tokens. */
+export function draftGrant(ctx: OidcContext): Grant {
+  const { provider, account, client, requestParamOIDCScopes, requestParamClaims, resourceServers } = ctx.oidc;
+  const grant = new provider.Grant({ accountId: account?.accountId, clientId: client?.clientId });
+  grant.jti = v7();
+  grant.addOIDCScope(requestParamOIDCScopes);
+  grant.addOIDCClaims(requestParamClaims);
+  for (const [resource, server] of Object.entries(resourceServers ?? {})) {
+    grant.addResourceScope(
+      resource,
+      [...requestParamOIDCScopes].filter((scope) => server.scopes.has(scope)),
+    );
+  }
+  return grant;
+}
+
+// Judged only once the user is known, and with one answer for every cause, so nobody learns which organizations exist.
+async function select({ platform, site }: Realm, ctx: OidcContext): Promise<boolean> {
+  const state = stateOf(ctx);
+  const name = textParam(ctx.oidc.params, 'org');
+  if (!name) return Check.NO_NEED_TO_PROMPT;
+  const memberships = await readMemberships(platform.db, site.issuer.id, state.session?.user_id ?? '');
+  const selected = membershipNamed(memberships, name)?.id;
+  state.pin = selected && organizationClaims(memberships, { client: recordOf(ctx.oidc.client), selected }).org_id;
+  if (!state.pin) throw new errors.AccessDenied('the organization is not available to this user');
+  return Check.NO_NEED_TO_PROMPT;
+}
+
+function requested({ oidc }: OidcContext): Consent {
+  return { scopes: [...oidc.requestParamOIDCScopes], resources: Object.keys(oidc.resourceServers ?? {}) };
+}
+
+async function needsConsent({ platform, site }: Realm, ctx: OidcContext): Promise<boolean> {
+  const client = recordOf(ctx.oidc.client);
+  const userId = stateOf(ctx).session?.user_id ?? '';
+  if (client.settings.first_party || ctx.oidc.result?.consent?.accountId === userId) return false;
+  // Any app on a device can claim a native client's id, so an earlier yes proves nothing (RFC 8252, section 8.6).
+  if (client.type === 'native') return true;
+  return !(await hasConsented(
+    platform.db,
+    { issuer_id: site.issuer.id, user_id: userId, client_id: client.id },
+    requested(ctx),
+  ));
+}

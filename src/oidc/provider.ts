@@ -1,0 +1,65 @@
+import { LRUCache } from 'lru-cache';
+import Provider, { errors } from 'oidc-provider';
+import { refuse } from '../http/request.ts';
+import { cachedSigningKeys } from '../issuers/signing-keys.ts';
+import type { Site } from '../issuers/site.ts';
+import type { Platform } from '../platform/platform.ts';
+import { adoptClients } from './clients.ts';
+import { configurationFor } from './configuration.ts';
+import { completeIntrospection } from './introspection.ts';
+import { issueTokens } from './issue.ts';
+import type { OidcContext, Realm } from './request-state.ts';
+import { allowClientScopes } from './scopes.ts';
+import { leaveSignInToUs } from './sessions.ts';
+
+export interface Mounted {
+  provider: Provider;
+  handle: ReturnType<Provider['callback']>;
+}
+
+export type ProviderFor = (site: Site) => Promise<Mounted>;
+
+/** A Provider is built when its site is first used, and again when the issuer's keys change. */
+export function providers(platform: Platform): ProviderFor {
+  const built = new LRUCache<string, Mounted>({ max: 200 });
+  return async (site) => {
+    const keys = await cachedSigningKeys(platform, site.issuer.id);
+    const name = [site.url, ...keys.map((key) => key.kid)].join(' ');
+    const mounted = built.get(name) ?? build({ platform, site, keys });
+    built.set(name, mounted);
+    return mounted;
+  };
+}
+
+function build(realm: Realm): Mounted {
+  const provider = new Provider(realm.site.url, configurationFor(realm));
+  // The only forwarded headers that reach it are those that mount.ts writes.
+  provider.proxy = true;
+  provider.silent = true;
+  adoptClients(provider, realm);
+  allowClientScopes(provider);
+  leaveSignInToUs(provider);
+  provider.on('server_error', (ctx, error) => answerFailure(realm, ctx, error));
+  provider.use(async (koa, next) => {
+    const ctx = koa as OidcContext;
+    try {
+      await next();
+      if (ctx.status !== 200) return;
+      if (ctx.oidc?.route === 'token') await issueTokens(realm, ctx);
+      if (ctx.oidc?.route === 'introspection') await completeIntrospection(realm, ctx);
+    } catch (error) {
+      answerFailure(realm, ctx, error);
+    }
+  });
+  return { provider, handle: provider.callback() };
+}
+
+function answerFailure({ platform }: Realm, ctx: OidcContext, error: unknown): void {
+  if (error instanceof errors.OIDCProviderError) {
+    ctx.status = error.statusCode;
+    ctx.body = { error: error.error, error_description: error.error_description };
+    return;
+  }
+  const refusal = refuse(ctx, platform.log, error);
+  if (typeof ctx.body !== 'string') ctx.body = refusal.body;
+}

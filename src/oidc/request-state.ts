@@ -1,0 +1,53 @@
+import Provider, { type KoaContextWithOIDC } from 'oidc-provider';
+import type { OrganizationClaims } from '../claims/claim.ts';
+import type { SigningKey } from '../issuers/signing-keys.ts';
+import type { Site } from '../issuers/site.ts';
+import type { Platform } from '../platform/platform.ts';
+import type { Session } from '../sessions/model.ts';
+import type { SingleUseKind } from '../tokens/grants.ts';
+import type { Holder, LiveAccessToken } from '../tokens/read.ts';
+
+export type OidcContext = KoaContextWithOIDC;
+
+/** What one Provider is built for. */
+export interface Realm {
+  platform: Platform;
+  /** As it was when the Provider was built. Pages use the request's own, whose settings are current. */
+  site: Site;
+  keys: SigningKey[];
+}
+
+/** What our hooks pass to each other during one request. It lives no longer, so nothing here is a cache. */
+interface RequestState {
+  site?: Site;
+  session?: Session;
+  /** Read with the presented token, in the same statement. */
+  holder?: Holder;
+  presented?: { kind: SingleUseKind; value: string };
+  accessToken?: LiveAccessToken;
+  /** A JWT that was taken out of the parameters before the library could refuse it. */
+  hiddenJwt?: string;
+  /** The organization that an authorization request selected. */
+  pin?: string;
+  claims?: OrganizationClaims;
+}
+
+const states = new WeakMap<object, RequestState>();
+
+export function stateOf(ctx: { req: object }): RequestState {
+  const state = states.get(ctx.req) ?? {};
+  states.set(ctx.req, state);
+  return state;
+}
+
+/** The request that the library is serving, for adapters, which are not handed it. */
+export function currentContext(): OidcContext {
+  const { ctx } = Provider;
+  if (!ctx) throw new Error('An adapter was used outside a request');
+  return ctx;
+}
+
+export function textParam(params: Record<string, unknown> | undefined, name: string): string | undefined {
+  const value = params?.[name];
+  return typeof value === 'string' ? value : undefined;
+}

@@ -1,0 +1,56 @@
+import type Provider from 'oidc-provider';
+import type { Adapter } from 'oidc-provider';
+import { inIssuer } from '../issuers/model.ts';
+import { nextVersion, now, toSeconds } from '../platform/clock.ts';
+import { transact } from '../platform/work.ts';
+import { endSession } from '../sessions/changes.ts';
+import { findSession, SESSION_LIFETIME } from '../sessions/model.ts';
+import { recordAdapter } from './record-adapter.ts';
+import { currentContext, type Realm, stateOf } from './request-state.ts';
+
+/** Only `completeSignIn` says who is signed in and changes the cookie. The library reads the result. */
+export function leaveSignInToUs(provider: Provider): void {
+  provider.Session.prototype.loginAccount = () => {};
+  provider.Session.prototype.resetIdentifier = () => {};
+}
+
+/** A browser that is not signed in gets a passing record, which the logout form needs for its CSRF secret. */
+export function sessionAdapter(realm: Realm): Partial<Adapter> {
+  const { platform, site } = realm;
+  const anonymous = recordAdapter(realm, 'Session');
+  return {
+    async find(cookie) {
+      const session = await findSession(platform.db, site, cookie);
+      if (!session) return anonymous.find(cookie);
+      stateOf(currentContext()).session = session;
+      return {
+        jti: cookie,
+        uid: session.id,
+        accountId: session.user_id,
+        loginTs: toSeconds(session.authenticated_at),
+        amr: ['pwd'],
+        state: session.logout_state ?? undefined,
+        exp: toSeconds(session.expires_at),
+      };
+    },
+    async upsert(cookie, payload, seconds) {
+      const { session } = stateOf(currentContext());
+      if (!session) return anonymous.upsert(cookie, payload, seconds);
+      // An update only: a sign-in that was ended during this request must stay ended.
+      await platform
+        .db('sessions')
+        .where({ issuer_id: site.issuer.id, id: session.id })
+        .update({
+          expires_at: now() + SESSION_LIFETIME,
+          updated_at: nextVersion(session),
+          ...(currentContext().oidc.route === 'end_session' && { logout_state: JSON.stringify(payload.state ?? null) }),
+        });
+    },
+    async destroy(cookie) {
+      const { session } = stateOf(currentContext());
+      if (!session) return anonymous.destroy(cookie);
+      const user = { type: 'user' as const, id: session.user_id };
+      await transact(platform, (work) => endSession(inIssuer(work, site.issuer, user), session, 'logout'));
+    },
+  };
+}

@@ -1,0 +1,92 @@
+import type { Context } from 'koa';
+import { readForm } from '../http/body.ts';
+import { found } from '../http/errors.ts';
+import { refuse } from '../http/request.ts';
+import type { Params } from '../http/route.ts';
+import type { Endpoint } from '../http/router.ts';
+import { isStorable } from '../http/validate.ts';
+import { type IssuerWork, inIssuer } from '../issuers/model.ts';
+import { findSite, type Site } from '../issuers/site.ts';
+import type { Platform } from '../platform/platform.ts';
+import { reading, transact } from '../platform/work.ts';
+import { findSession, SESSION_COOKIE, type Session } from '../sessions/model.ts';
+import { passesCsrf } from './csrf.ts';
+import { renderNotice, type Surface } from './render.ts';
+
+/** One request for a hosted page. */
+export interface Visit extends Surface {
+  site: Site;
+  params: Params;
+  session: Session | undefined;
+  /** For reads. */
+  work: IssuerWork;
+  /** A value from the form, or on a GET from the query; empty when there is none. */
+  field(name: string): string;
+}
+
+export interface Page {
+  method: 'GET' | 'POST';
+  /** Under the issuer's URL. */
+  path: string;
+  handle(visit: Visit): Promise<void> | void;
+}
+
+/** Ends a request early with a notice, from however deep. */
+export class PageNotice extends Error {
+  readonly notice: Parameters<typeof renderNotice>[2];
+
+  constructor(key: string, notice: PageNotice['notice']) {
+    super(key);
+    this.notice = notice;
+  }
+}
+
+/** A change made by this user, in one transaction. */
+export function changeAs<T>(visit: Visit, userId: string | null, change: (work: IssuerWork) => Promise<T>): Promise<T> {
+  return transact(visit.platform, (work) => change(inIssuer(work, visit.site.issuer, { type: 'user', id: userId })));
+}
+
+export function pageEndpoint(platform: Platform, page: Page): Endpoint {
+  return {
+    method: page.method,
+    path: `/{issuer_id}${page.path}`,
+    async serve(ctx, params) {
+      let surface: Surface = { ctx, platform };
+      try {
+        const visit = await beginVisit(platform, ctx, params);
+        surface = visit;
+        if (page.method === 'POST' && !passesCsrf(ctx, visit.site, platform.vault, visit.field('csrf'))) {
+          throw new PageNotice('error.csrf', { status: 403 });
+        }
+        await page.handle(visit);
+      } catch (error) {
+        renderFailure(surface, error);
+      }
+    },
+  };
+}
+
+export function renderFailure(surface: Surface, error: unknown): void {
+  if (error instanceof PageNotice) {
+    renderNotice(surface, error.message, error.notice);
+    return;
+  }
+  const { status, message } = refuse(surface.ctx, surface.platform.log, error);
+  const key = status === 404 ? 'error.notFound' : status >= 500 ? 'error.server' : 'error.request';
+  renderNotice(surface, key, { status, detail: status === 404 ? undefined : message });
+}
+
+async function beginVisit(platform: Platform, ctx: Context, params: Params): Promise<Visit> {
+  const site = found(await findSite(platform, params.issuer_id ?? ''), 'issuer');
+  const fields = ctx.method === 'POST' ? await readForm(ctx) : new URLSearchParams(ctx.querystring);
+  found([...Object.values(params), ...fields.values()].every(isStorable) || undefined, 'page');
+  return {
+    ctx,
+    platform,
+    site,
+    params,
+    session: await findSession(platform.db, site, ctx.cookies.get(SESSION_COOKIE)),
+    work: inIssuer(reading(platform), site.issuer),
+    field: (name) => fields.get(name) ?? '',
+  };
+}

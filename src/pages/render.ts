@@ -1,0 +1,82 @@
+import type { Context } from 'koa';
+import { type Brand, brandOf } from '../branding/brand.ts';
+import type { Site } from '../issuers/site.ts';
+import type { Organization } from '../organizations/model.ts';
+import { chooseLocale, formatTime, type Locale, translator } from '../platform/messages.ts';
+import { VERSION } from '../platform/package.ts';
+import type { Platform } from '../platform/platform.ts';
+import { newSecret } from '../platform/secrets.ts';
+import { renderTemplate } from '../platform/templates.ts';
+import { csrfToken } from './csrf.ts';
+
+/** All that a page needs to be drawn. Without a site it is one of Muster's own. */
+export interface Surface {
+  ctx: Context;
+  platform: Platform;
+  site?: Site;
+  /** Once it is known, the page is dressed for it. */
+  organization?: Organization;
+  /** The app's `ui_locales`. */
+  locales?: string;
+}
+
+const MUSTER: Brand = { name: 'Muster', logoUrl: undefined, faviconUrl: undefined, color: undefined, onColor: '' };
+
+function localeOf({ ctx, locales }: Surface): Locale {
+  return chooseLocale([...(locales?.split(' ') ?? []), ...ctx.acceptsLanguages()]);
+}
+
+// No form-action: browsers hold the redirects after a form to it too, and a sign-in ends at the app's address.
+export function setPageHeaders(ctx: Context, nonce = newSecret('hex')): void {
+  const policy = [
+    "default-src 'none'",
+    `style-src 'self' 'nonce-${nonce}'`,
+    `script-src 'nonce-${nonce}'`,
+    "img-src 'self' https: data:",
+    "base-uri 'none'",
+    "frame-ancestors 'none'",
+  ];
+  ctx.set({
+    'Content-Security-Policy': policy.join('; '),
+    'Referrer-Policy': 'same-origin',
+    'X-Frame-Options': 'DENY',
+  });
+}
+
+export function render(surface: Surface, view: string, data: object = {}, status = 200): void {
+  const { ctx, platform, site } = surface;
+  const nonce = newSecret('hex');
+  const locale = localeOf(surface);
+  setPageHeaders(ctx, nonce);
+  ctx.status = status;
+  ctx.type = 'html';
+  ctx.body = renderTemplate(view, {
+    ...data,
+    nonce,
+    locale,
+    t: translator(locale),
+    time: (time: number): string => formatTime(locale, time),
+    base: site?.url,
+    asset: (name: string): string => `${platform.settings.url}/assets/${name}?v=${VERSION}`,
+    brand: site ? brandOf(site.issuer) : MUSTER,
+    csrf: site && csrfToken(ctx, site, platform.vault),
+  });
+}
+
+interface Notice {
+  status?: number;
+  values?: Record<string, string>;
+  /** Shown as it is, for whoever has to debug it. */
+  detail?: string;
+  link?: { href: string; label: string };
+}
+
+/** A page that only says something: the messages `<key>.title` and `<key>.text`. */
+export function renderNotice(surface: Surface, key: string, { status = 200, ...notice }: Notice = {}): void {
+  render(surface, 'notice', { key, failed: status >= 400, ...notice }, status);
+}
+
+export function seeOther(ctx: Context, url: string): void {
+  ctx.status = 303;
+  ctx.redirect(url);
+}

@@ -1,0 +1,53 @@
+import type { Site } from '../issuers/site.ts';
+import { now } from '../platform/clock.ts';
+import type { Db } from '../platform/database.ts';
+import type { JsonObject } from '../platform/json.ts';
+import { hashSecret } from '../platform/secrets.ts';
+
+/** One authorization, and the family of tokens that descends from it. */
+export interface Grant {
+  id: string;
+  client_id: string;
+  user_id: string;
+  session_id: string;
+  /** The organization that the family is pinned to. */
+  org_id: string | null;
+  offline: boolean;
+  granted: JsonObject;
+  request: JsonObject;
+  expires_at: number;
+}
+
+export type SingleUseKind = 'code' | 'refresh token';
+
+/** The kind is hashed in, so that a code is no refresh token although they share a table. */
+export function hashSingleUse(kind: SingleUseKind, value: string): Buffer {
+  return hashSecret(`${kind}\n${value}`);
+}
+
+/** Stores a grant with its code. False if the sign-in or the client has just gone. */
+export async function createGrant(db: Db, site: Site, grant: Grant, code: string): Promise<boolean> {
+  const { rowCount } = await db.raw<{ rowCount: number }>(
+    `WITH created AS (
+       INSERT INTO grants (id, issuer_id, domain, client_id, user_id, session_id, org_id, offline, granted, request, expires_at)
+       SELECT :id, s.issuer_id, s.domain, c.id, s.user_id, s.id, :org_id, :offline, :granted, :request, :expires_at
+       FROM sessions s JOIN clients c ON c.issuer_id = s.issuer_id
+       WHERE s.issuer_id = :issuer_id AND s.id = :session_id AND s.user_id = :user_id AND c.id = :client_id
+       FOR KEY SHARE
+       RETURNING id, expires_at)
+     INSERT INTO single_use_tokens (hash, grant_id, created_at, expires_at) SELECT :hash, id, :now, expires_at FROM created`,
+    {
+      ...grant,
+      issuer_id: site.issuer.id,
+      granted: JSON.stringify(grant.granted),
+      request: JSON.stringify(grant.request),
+      hash: hashSingleUse('code', code),
+      now: now(),
+    },
+  );
+  return rowCount === 1;
+}
+
+export async function revokeGrant(db: Db, issuerId: string, id: string): Promise<void> {
+  await db('grants').where({ issuer_id: issuerId, id }).delete();
+}

@@ -1,0 +1,75 @@
+import { type LiveMembership, membershipsSql } from '../claims/memberships.ts';
+import type { Site } from '../issuers/site.ts';
+import { now } from '../platform/clock.ts';
+import type { Platform } from '../platform/platform.ts';
+import { hashSecret } from '../platform/secrets.ts';
+import type { User } from '../users/model.ts';
+import { type AccessClaims, unverifiedClaims } from './access-tokens.ts';
+import { type Grant, hashSingleUse, type SingleUseKind } from './grants.ts';
+
+/** All that lies behind a token, as one statement saw it. A blocked or deleted user's token finds nothing. */
+export interface Holder {
+  grant: Grant;
+  user: Pick<User, 'id' | 'email' | 'email_verified' | 'profile' | 'updated_at'>;
+  memberships: LiveMembership[];
+}
+
+export interface SingleUseToken extends Holder {
+  created_at: number;
+  expires_at: number;
+  consumed_at: number | null;
+}
+
+export interface LiveAccessToken extends Partial<Holder> {
+  claims: AccessClaims;
+  memberships: LiveMembership[];
+}
+
+const holderColumns = (pin: string): string => `
+  to_json(g) AS grant,
+  json_build_object('id', u.id, 'email', u.email, 'email_verified', u.email_verified,
+                    'profile', u.profile, 'updated_at', u.updated_at) AS user,
+  ${membershipsSql('g.issuer_id', 'g.user_id', pin)} AS memberships`;
+
+const HOLDER_JOINS = `
+  JOIN grants g ON g.id = t.grant_id AND g.issuer_id = $1 AND g.domain = $2
+  JOIN users u ON u.issuer_id = g.issuer_id AND u.id = g.user_id AND u.status = 'active' AND u.deleted_at IS NULL`;
+
+const SINGLE_USE = `
+  SELECT t.created_at, t.expires_at, t.consumed_at, ${holderColumns('g.org_id')}
+  FROM single_use_tokens t ${HOLDER_JOINS} WHERE t.hash = $3`;
+
+const USER_TOKEN = `
+  SELECT ${holderColumns('coalesce(g.org_id, $6)')}
+  FROM access_tokens t ${HOLDER_JOINS} WHERE t.jti = $3 AND t.hash = $4 AND t.expires_at > $5`;
+
+const CLIENT_TOKEN = `
+  SELECT ${membershipsSql('c.issuer_id', 'c.id', '$6::text')} AS memberships
+  FROM access_tokens t JOIN clients c ON c.issuer_id = $1 AND c.id = $2
+  WHERE t.jti = $3 AND t.hash = $4 AND t.expires_at > $5 AND t.grant_id IS NULL`;
+
+export async function readSingleUse(
+  { pool }: Platform,
+  site: Site,
+  kind: SingleUseKind,
+  value: string,
+): Promise<SingleUseToken | undefined> {
+  const values = [site.issuer.id, site.domain, hashSingleUse(kind, value)];
+  return (await pool.query<SingleUseToken>({ name: 'read single-use token', text: SINGLE_USE, values })).rows[0];
+}
+
+export async function readAccessToken(
+  { pool }: Platform,
+  site: Site,
+  jwt: string,
+): Promise<LiveAccessToken | undefined> {
+  const claims = unverifiedClaims(site, jwt);
+  if (!claims) return undefined;
+  const token = [claims.jti, hashSecret(jwt), now(), claims.org_id ?? null];
+  const { rows } = await pool.query<Omit<LiveAccessToken, 'claims'>>(
+    claims.sub === claims.client_id
+      ? { name: 'read client token', text: CLIENT_TOKEN, values: [site.issuer.id, claims.client_id, ...token] }
+      : { name: 'read user token', text: USER_TOKEN, values: [site.issuer.id, site.domain, ...token] },
+  );
+  return rows[0] && { ...rows[0], claims };
+}
