@@ -1,0 +1,84 @@
+// A relying party on openid-client. Nothing in the sign-in is particular to Muster but the claim that it reads.
+import { randomUUID } from 'node:crypto';
+import { fileURLToPath } from 'node:url';
+import { Eta } from 'eta';
+import Koa from 'koa';
+import * as oidc from 'openid-client';
+
+const eta = new Eta({ views: fileURLToPath(new URL('.', import.meta.url)) });
+
+const onOneLine = (list) => list.replace(/\s+/g, ' ').replace(/^\[ (.*) \]$/, '[$1]');
+
+export async function createApp({ appUrl, issuerUrl, client, core, sampleUser }) {
+  // Plain http is for loopback only.
+  const config = await oidc.discovery(new URL(issuerUrl), client.id, client.secret, undefined, {
+    execute: [oidc.allowInsecureRequests],
+  });
+
+  // Each action returns the address to go to next, or nothing for the home page.
+  const actions = {
+    async 'GET /sign-in'(_ctx, session) {
+      session.checks = { pkceCodeVerifier: oidc.randomPKCECodeVerifier(), expectedState: oidc.randomState() };
+      return oidc.buildAuthorizationUrl(config, {
+        redirect_uri: `${appUrl}/callback`,
+        scope: 'openid email profile',
+        state: session.checks.expectedState,
+        code_challenge: await oidc.calculatePKCECodeChallenge(session.checks.pkceCodeVerifier),
+        code_challenge_method: 'S256',
+      });
+    },
+    async 'GET /callback'(ctx, session) {
+      session.tokens = await oidc.authorizationCodeGrant(config, new URL(ctx.url, appUrl), session.checks);
+    },
+    async 'POST /refresh'(_ctx, session) {
+      session.tokens = await oidc.refreshTokenGrant(config, session.tokens.refresh_token);
+    },
+    async 'POST /sign-out'(_ctx, session) {
+      const id_token_hint = session.tokens.id_token;
+      session.tokens = undefined;
+      return oidc.buildEndSessionUrl(config, { id_token_hint, post_logout_redirect_uri: `${appUrl}/` });
+    },
+    // This stands in for your billing system. A real app would not hand its management key to its users.
+    async 'POST /status'(ctx, session) {
+      const { org, status } = ctx.query;
+      if (session.tokens)
+        await core('PATCH', `/organizations/${encodeURIComponent(org)}`, { status, status_by: 'demo' });
+    },
+  };
+
+  async function home(session) {
+    const claims = session.tokens?.claims();
+    const memberships = claims ? await core('GET', `/users/${claims.sub}/organizations`) : [];
+    const claimText = JSON.stringify(claims?.organizations ?? [], null, 2).replace(/\[\s+"[^\]]*\]/g, onOneLine);
+    const { error } = session;
+    session.error = undefined;
+    return eta.render('./page', {
+      claims,
+      claimText,
+      memberships,
+      error,
+      sampleUser,
+      styles: new URL('assets/muster.css', issuerUrl),
+    });
+  }
+
+  const sessions = new Map();
+  const app = new Koa().use(async (ctx) => {
+    const id = sessions.has(ctx.cookies.get('example')) ? ctx.cookies.get('example') : randomUUID();
+    const session = sessions.get(id) ?? {};
+    sessions.set(id, session);
+    ctx.cookies.set('example', id, { sameSite: 'lax' });
+    if (ctx.path === '/') {
+      ctx.body = await home(session);
+      return;
+    }
+    const action = actions[`${ctx.method} ${ctx.path}`];
+    if (!action) return;
+    const next = await action(ctx, session).catch((error) => {
+      Object.assign(session, { tokens: undefined, error: error.error_description ?? error.message });
+    });
+    ctx.status = 303;
+    ctx.redirect(String(next ?? '/'));
+  });
+  return app.callback();
+}

@@ -1,0 +1,33 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join, sep } from 'node:path';
+import { expect } from 'chai';
+import { ROOT } from '../support/processes.ts';
+
+// Every folder that is not named here is a feature.
+const LAYERS = { platform: 0, http: 1, pages: 3, 'sign-in': 4, reference: 4, oidc: 5, cli: 6 };
+const FEATURE = 2;
+
+describe('The source', () => {
+  const imports = readdirSync(join(ROOT, 'src'), { recursive: true })
+    .filter((file) => file.endsWith('.ts'))
+    .flatMap((file) =>
+      [...readFileSync(join(ROOT, 'src', file), 'utf8').matchAll(/(?:from |import\()'([^']+)'/g)].map(([, from]) => ({
+        file,
+        from,
+      })),
+    );
+  const layerOf = (file) => LAYERS[file.split(sep)[0]] ?? FEATURE;
+
+  it('imports only from its own layer or a lower one', () => {
+    const local = imports.filter(({ from }) => from.startsWith('.'));
+    expect(local).not.to.be.empty;
+    expect(local.filter(({ file, from }) => layerOf(join(dirname(file), from)) > layerOf(file))).to.deep.equal([]);
+  });
+
+  it('uses oidc-provider in one folder, through its public entry', () => {
+    const uses = imports.filter(({ from }) => from.startsWith('oidc-provider'));
+    expect([...new Set(uses.map(({ file, from }) => `${file.split(sep)[0]} ${from}`))]).to.deep.equal([
+      'oidc oidc-provider',
+    ]);
+  });
+});

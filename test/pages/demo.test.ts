@@ -1,0 +1,35 @@
+import { expect } from 'chai';
+import { inspect, newPage } from '../support/chromium.ts';
+import { needs } from '../support/needs.ts';
+import { launch, ROOT } from '../support/processes.ts';
+
+describe('The demo, in Chromium', () => {
+  needs('Chromium');
+  let demo;
+  after(() => demo?.stop());
+
+  it('signs in, shows the claim, and loses a suspended organization at the next refresh', async () => {
+    demo = launch(process.execPath, ['examples/demo.js'], { PORT: '0' }, { cwd: ROOT });
+    const [, url, email, password] = await demo.printed(/Open (\S+)\n[\s\S]*Email +(\S+)\n +Password +(.+)\n/);
+    const page = await newPage();
+    const claim = async () => JSON.parse(await page.textContent('#claim')).map(({ name }) => name);
+    const press = (name) => Promise.all([page.waitForEvent('load'), page.getByRole('button', { name }).click()]);
+
+    await page.goto(url);
+    await page.getByRole('link', { name: 'Sign in' }).click();
+    await page.fill('[name=email]', email);
+    await page.fill('[name=password]', password);
+    await page.keyboard.press('Enter');
+    expect(await claim()).to.deep.equal(['Acme', 'Globex', 'Initech']);
+
+    await press('Suspend Globex');
+    expect(await claim()).to.deep.equal(['Acme', 'Globex', 'Initech']);
+    await press('Refresh tokens');
+    expect(await claim()).to.deep.equal(['Acme', 'Initech']);
+    await inspect(page, 'demo');
+
+    await press('Reactivate Globex');
+    await press('Refresh tokens');
+    expect(await claim()).to.deep.equal(['Acme', 'Globex', 'Initech']);
+  });
+});

@@ -1,0 +1,55 @@
+import { join } from 'node:path';
+import axe from 'axe-core';
+import { expect } from 'chai';
+import { chromiumPath } from './needs.ts';
+
+let browser;
+
+export async function newPage(options = {}) {
+  const { chromium } = await import('playwright-core');
+  browser ??= await chromium.launch({ executablePath: chromiumPath, args: ['--disable-quic'] });
+  const page = await (await browser.newContext({ viewport: { width: 1100, height: 760 }, ...options })).newPage();
+  page.setDefaultTimeout(15_000);
+  page.violations = [];
+  page.on(
+    'console',
+    (message) => /Content Security Policy/.test(message.text()) && page.violations.push(message.text()),
+  );
+  return page;
+}
+
+export async function closeChromium() {
+  await browser?.close();
+}
+
+/**
+ * Checks the page as it stands, wide and light, then narrow and dark: axe-core, the CSP, and no sideways scrolling.
+ * With SCREENSHOTS set to a folder, it also saves what it saw.
+ */
+export async function inspect(page, name) {
+  await page.evaluate(axe.source);
+  const before = page.viewportSize();
+  for (const [look, colorScheme, viewport] of [
+    ['wide', 'light', before],
+    ['narrow', 'dark', { width: 375, height: 720 }],
+  ]) {
+    await page.setViewportSize(viewport);
+    await page.emulateMedia({ colorScheme });
+    if (process.env.SCREENSHOTS) {
+      await page.screenshot({
+        path: join(process.env.SCREENSHOTS, `${name}-${look}.png`),
+        fullPage: true,
+        caret: 'initial',
+      });
+    }
+    const { violations } = await page.evaluate('axe.run({ preload: false })');
+    const found = violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
+    expect(found, `${name}, ${look}`).to.deep.equal([]);
+    expect(await page.evaluate('document.documentElement.scrollWidth'), `${name}'s width`).to.be.at.most(
+      viewport.width,
+    );
+  }
+  await page.setViewportSize(before);
+  await page.emulateMedia({ colorScheme: 'light' });
+  expect(page.violations, `${name}'s CSP`).to.deep.equal([]);
+}

@@ -1,0 +1,82 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createAccount } from '../../src/cli/accounts.ts';
+import { startServer } from '../../src/cli/server.ts';
+import { sweep } from '../../src/cli/sweeper.ts';
+import { generateSigningKeys } from '../../src/issuers/signing-keys.ts';
+import { transact } from '../../src/platform/work.ts';
+import { startMailbox } from './mailbox.ts';
+import { createDatabase, needs, REDIS_URL } from './needs.ts';
+import { Tenant } from './tenant.ts';
+
+export const SECRET = 'a secret for tests, and for nothing else';
+
+export const newFolder = () => mkdtemp(join(tmpdir(), 'muster-test-'));
+export const removeFolder = (folder) => rm(folder, { recursive: true, force: true });
+
+/** A real server in this process, so that it shares the clock that tests move. */
+export async function startMuster({ postgres = process.env.TEST_DATABASE === 'postgres', env = {} } = {}) {
+  const folder = await newFolder();
+  const mailbox = await startMailbox();
+  const database = postgres ? await createDatabase() : undefined;
+  const environment = {
+    PORT: '0',
+    MUSTER_DATA_DIR: folder,
+    MUSTER_LOG_LEVEL: process.env.TEST_LOG_LEVEL ?? 'silent',
+    MUSTER_OUTBOUND_ALLOW: '127.0.0.1',
+    SMTP_URL: mailbox.url,
+    ...(database && { DATABASE_URL: database.url, REDIS_URL, MUSTER_SECRET: SECRET }),
+    ...env,
+  };
+  let server = await startServer(environment);
+  const muster = {
+    environment,
+    mailbox,
+    folder,
+    url: server.platform.settings.url,
+    port: server.port,
+    get platform() {
+      return server.platform;
+    },
+    /** A new account with its own issuer, which no other test touches. */
+    async tenant() {
+      const keys = await generateSigningKeys();
+      return new Tenant(muster, await transact(server.platform, (work) => createAccount(work, keys)));
+    },
+    async sweep() {
+      while (await sweep(server.platform));
+    },
+    async restart(changes = {}) {
+      await server.stop();
+      server = await startServer({ ...environment, PORT: String(muster.port), ...changes });
+    },
+    /** A second server on the same database and public address. */
+    replica: () => startServer({ ...environment, PORT: '0', MUSTER_URL: muster.url }),
+    async stop() {
+      await server.stop();
+      await Promise.all([mailbox.close(), database?.drop(), removeFolder(folder)]);
+    },
+  };
+  return muster;
+}
+
+const shared = {};
+
+export async function newTenant() {
+  shared.default ??= startMuster();
+  return (await shared.default).tenant();
+}
+
+/** For races and replicas, which the embedded database's one connection cannot show. */
+export function onPostgres() {
+  needs('PostgreSQL', 'Redis');
+  return async () => {
+    shared.postgres ??= startMuster({ postgres: true });
+    return (await shared.postgres).tenant();
+  };
+}
+
+export async function stopSharedServers() {
+  for (const muster of Object.values(shared)) await (await muster).stop();
+}

@@ -1,0 +1,101 @@
+import { randomBytes } from 'node:crypto';
+import { apiAt, basic } from './api.ts';
+import { App, CALLBACK } from './app.ts';
+
+export const PASSWORD = 'plum tractor violin 47';
+
+export const unique = (word) => `${word}-${randomBytes(4).toString('hex')}`;
+
+/** One issuer of one account, driven through the Core API. */
+export class Tenant {
+  constructor(muster, credentials) {
+    const { account_id, issuer_id, issuer_url, key_id, key_secret } = credentials;
+    Object.assign(this, { muster, credentials, accountId: account_id, issuerId: issuer_id, issuerUrl: issuer_url });
+    this.authorization = basic(key_id, key_secret);
+    this.accountPath = `/v1/accounts/${account_id}`;
+    this.corePath = `${this.accountPath}/issuers/${issuer_id}`;
+    this.account = apiAt(muster.url, this.accountPath, { authorization: this.authorization });
+    this.core = apiAt(muster.url, this.corePath, { authorization: this.authorization });
+  }
+
+  async withKey(scopes, fields = {}) {
+    const key = await this.account.ok.post('/api-keys', { scopes, ...fields });
+    return new Tenant(this.muster, { ...this.credentials, key_id: key.id, key_secret: key.secret });
+  }
+
+  /** Another issuer of the same account. */
+  async sibling(fields = {}) {
+    const issuer = await this.account.ok.post('/issuers', { name: 'Sibling', ...fields });
+    return new Tenant(this.muster, { ...this.credentials, issuer_id: issuer.id, issuer_url: issuer.issuer_url });
+  }
+
+  async user(fields = {}) {
+    const given = { email: `${unique('user')}@example.com`, password: PASSWORD, ...fields };
+    return { ...(await this.core.ok.post('/users', given)), password: given.password };
+  }
+
+  async org(fields = {}) {
+    const org = await this.core.ok.post('/organizations', { name: unique('Org'), ...fields });
+    return { ...org, path: `/organizations/${org.id}` };
+  }
+
+  async superAdminOrg() {
+    const org = (await this.core.ok.get('/organizations')).find(({ is_super_admin }) => is_super_admin);
+    return { ...org, path: `/organizations/${org.id}` };
+  }
+
+  join(org, member, fields = {}) {
+    return this.core.ok.post(`${org.path}/members`, { member_id: member.id, ...fields });
+  }
+
+  /** A new organization with this member in it. */
+  async orgOf(member, fields = {}, membership = {}) {
+    const org = await this.org(fields);
+    await this.join(org, member, membership);
+    return org;
+  }
+
+  async app(fields = {}) {
+    const redirects = fields.type === 'm2m' ? {} : { redirect_uris: [CALLBACK] };
+    return App.connect(
+      this.issuerUrl,
+      await this.core.ok.post('/clients', { name: 'Ledger', ...redirects, ...fields }),
+    );
+  }
+
+  async agent(fields = {}) {
+    return App.connect(this.issuerUrl, await this.core.ok.post('/agents', { name: 'Robot', ...fields }));
+  }
+
+  async invite(org, email, fields = {}) {
+    const invitation = await this.core.ok.post(`${org.path}/invitations`, {
+      email_invited: email,
+      scopes: ['member'],
+      ...fields,
+    });
+    const mail = await this.muster.mailbox.next(invitation.email_invited);
+    const token = new URL(mail.link).searchParams.get('token');
+    return { ...invitation, path: `${org.path}/invitations/${invitation.id}`, mail, link: mail.link, token };
+  }
+
+  async events(filter = {}) {
+    return everyPage(this.account, '/events', filter);
+  }
+
+  async eventTypes(filter) {
+    return (await this.events(filter)).map(({ type }) => type);
+  }
+}
+
+export async function everyPage(api, path, query = {}) {
+  const items = [];
+  let cursor;
+  do {
+    const { body } = await api.get(
+      `${path}?${new URLSearchParams({ limit: 100, ...query, ...(cursor && { cursor }) })}`,
+    );
+    items.push(...body.data);
+    cursor = body.next_cursor;
+  } while (cursor);
+  return items;
+}

@@ -1,0 +1,59 @@
+import { basic } from './api.ts';
+import { startReceiver } from './receiver.ts';
+import { unique } from './tenant.ts';
+
+/** Refused by every route's validation, which comes last: a 400 shows that the caller got in, and changes nothing. */
+export const PROBE = '?probe=1';
+
+export const paramsOf = (route) => [...route.path.matchAll(/\{(\w+)\}/g)].map(([, name]) => name);
+
+export function fill(path, ids) {
+  return path.replace(/\{(\w+)\}/g, (_, name) => {
+    if (!ids[name]) throw new Error(`test/support/world.ts has no ${name}; add one for the new route`);
+    return ids[name];
+  });
+}
+
+/** One of everything that a path can name. */
+export async function furnish(tenant) {
+  const { core, account } = tenant;
+  const webhook = await account.ok.post('/webhooks', { url: (await startReceiver()).url, events: ['client.created'] });
+  const [user, deletedUser, app, agent] = [
+    await tenant.user(),
+    await tenant.user(),
+    await tenant.app(),
+    await tenant.agent(),
+  ];
+  const org = await tenant.orgOf(user);
+  const tokens = await app.signIn(user);
+  const organizationKey = await core.ok.post(`${org.path}/api-keys`, {});
+  const deletedIssuer = await tenant.sibling();
+  await core.ok.delete(`/users/${deletedUser.id}`);
+  await deletedIssuer.core.ok.delete('');
+  const ids = {
+    account_id: tenant.accountId,
+    issuer_id: tenant.issuerId,
+    user_id: user.id,
+    member_id: user.id,
+    session_id: tokens.claims().sid,
+    client_id: app.id,
+    agent_id: agent.id,
+    org_id: org.id,
+    group_id: (await core.ok.post(`${org.path}/groups`, { name: 'Group', scopes: [] })).id,
+    invitation_id: (await tenant.invite(org, `${unique('guest')}@example.com`)).id,
+    key_id: (await account.ok.post('/api-keys', { scopes: ['events:read'] })).id,
+    webhook_id: webhook.id,
+    delivery_id: (await account.ok.get(`/webhooks/${webhook.id}/deliveries`))[0].id,
+  };
+  const special = { restoreUser: { user_id: deletedUser.id }, restoreIssuer: { issuer_id: deletedIssuer.issuerId } };
+  return {
+    tenant,
+    accessToken: tokens.access_token,
+    organizationKey: basic(organizationKey.id, organizationKey.secret),
+    idsFor: (route) => ({
+      ...ids,
+      ...(route.path.includes('{org_id}') && { key_id: organizationKey.id }),
+      ...special[route.name],
+    }),
+  };
+}
