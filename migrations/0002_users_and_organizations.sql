@@ -19,6 +19,20 @@ CREATE TABLE users (
 CREATE UNIQUE INDEX users_email ON users (issuer_id, email) WHERE deleted_at IS NULL;
 CREATE INDEX ON users (deleted_at) WHERE deleted_at IS NOT NULL;
 
+CREATE TABLE tiers (
+  issuer_id identifier NOT NULL REFERENCES issuers ON DELETE CASCADE,
+  id identifier NOT NULL,
+  name text NOT NULL,
+  default_max_services integer,
+  default_max_users integer,
+  is_default boolean NOT NULL,
+  created_at bigint NOT NULL,
+  updated_at bigint NOT NULL,
+  PRIMARY KEY (issuer_id, id)
+);
+CREATE UNIQUE INDEX tiers_name ON tiers (issuer_id, lower(name));
+CREATE UNIQUE INDEX ON tiers (issuer_id) WHERE is_default;
+
 CREATE TABLE organizations (
   issuer_id identifier NOT NULL REFERENCES issuers ON DELETE CASCADE,
   id identifier NOT NULL,
@@ -33,7 +47,15 @@ CREATE TABLE organizations (
   status_by text,
   -- Fields that are stored and shown and rule nothing: description, address, links and the like.
   details jsonb NOT NULL,
+  branding jsonb NOT NULL,
+  default_locale text,
+  default_login_methods text[],
+  custom_domain jsonb,
+  tier_id identifier,
+  -- The limits in force. Those named in own_limits were set for this organization; the others follow its tier.
   max_members integer,
+  max_services integer,
+  own_limits text[] NOT NULL,
   -- Changed only with this row locked, so that the seat limit needs no count.
   member_count integer NOT NULL CHECK (member_count >= 0),
   default_member_scopes text[] NOT NULL,
@@ -46,8 +68,14 @@ CREATE TABLE organizations (
   created_by_user_id identifier,
   created_at bigint NOT NULL,
   updated_at bigint NOT NULL,
-  PRIMARY KEY (issuer_id, id)
+  PRIMARY KEY (issuer_id, id),
+  FOREIGN KEY (issuer_id, tier_id) REFERENCES tiers DEFERRABLE INITIALLY DEFERRED
 );
+CREATE INDEX ON organizations (tier_id) WHERE tier_id IS NOT NULL;
+CREATE INDEX ON organizations (created_by_user_id) WHERE created_by_user_id IS NOT NULL;
+-- A host can serve only one organization, whatever its issuer.
+CREATE UNIQUE INDEX organizations_custom_domain ON organizations ((custom_domain->>'domain'))
+  WHERE custom_domain->>'verified' = 'true';
 CREATE UNIQUE INDEX organizations_name ON organizations (issuer_id, name_key);
 CREATE UNIQUE INDEX organizations_slug ON organizations (issuer_id, slug);
 CREATE UNIQUE INDEX ON organizations (issuer_id) WHERE is_super_admin;
@@ -59,19 +87,22 @@ CREATE TABLE organization_tombstones (
   PRIMARY KEY (issuer_id, id)
 );
 
--- An agent is a client that can be a member.
+-- An agent is a client that can be a member. A service is a client that an organization owns.
 CREATE TABLE clients (
   issuer_id identifier NOT NULL REFERENCES issuers ON DELETE CASCADE,
   id identifier NOT NULL,
   type text NOT NULL CHECK (type IN ('web', 'spa', 'native', 'm2m', 'agent')),
   name text NOT NULL,
+  org_id identifier,
   secret_hash bytea,
   settings jsonb NOT NULL,
   metadata jsonb NOT NULL,
   created_at bigint NOT NULL,
   updated_at bigint NOT NULL,
-  PRIMARY KEY (issuer_id, id)
+  PRIMARY KEY (issuer_id, id),
+  FOREIGN KEY (issuer_id, org_id) REFERENCES organizations ON DELETE CASCADE
 );
+CREATE INDEX ON clients (org_id) WHERE org_id IS NOT NULL;
 
 CREATE TABLE groups (
   issuer_id identifier NOT NULL,

@@ -13,6 +13,7 @@ CREATE TABLE sessions (
   ip text,
   user_agent text,
   logout_state json,
+  active_org_id identifier,
   created_at bigint NOT NULL,
   updated_at bigint NOT NULL,
   expires_at bigint NOT NULL,
@@ -29,6 +30,26 @@ CREATE TABLE sign_in_failures (
   expires_at bigint NOT NULL
 );
 CREATE INDEX ON sign_in_failures (expires_at);
+
+-- Links that are mailed or printed. A used one stays until it expires, so that a second visit can say so.
+CREATE TABLE links (
+  hash bytea PRIMARY KEY,
+  issuer_id identifier NOT NULL REFERENCES issuers ON DELETE CASCADE,
+  domain text NOT NULL,
+  purpose text NOT NULL,
+  -- A link proves this address, so it is of no use to an account that has since changed to another.
+  email text NOT NULL,
+  user_id identifier,
+  -- Where to go on to, sealed.
+  flow bytea,
+  created_at bigint NOT NULL,
+  expires_at bigint NOT NULL,
+  used_at bigint,
+  FOREIGN KEY (issuer_id, user_id) REFERENCES users ON DELETE CASCADE
+);
+CREATE INDEX ON links (issuer_id, email);
+CREATE INDEX ON links (user_id);
+CREATE INDEX ON links (expires_at);
 
 CREATE TABLE consents (
   issuer_id identifier NOT NULL,
@@ -51,7 +72,11 @@ CREATE TABLE grants (
   -- No foreign keys: an offline family outlives its sign-in, and a pin must outlive its organization or it would widen.
   session_id identifier NOT NULL,
   org_id identifier,
+  active_org_id identifier,
   offline boolean NOT NULL,
+  -- A family that was bought with an access token ends no later than the one that paid, and is revoked with it.
+  parent_id uuid REFERENCES grants ON DELETE CASCADE,
+  ends_at bigint,
   -- The scopes and resources granted, and the request that every token of the family repeats.
   granted json NOT NULL,
   request json NOT NULL,
@@ -61,6 +86,7 @@ CREATE TABLE grants (
 );
 CREATE INDEX ON grants (issuer_id, user_id, session_id);
 CREATE INDEX ON grants (issuer_id, client_id);
+CREATE INDEX ON grants (parent_id) WHERE parent_id IS NOT NULL;
 CREATE INDEX ON grants (expires_at);
 
 -- The two token tables are written at every issuance, so they have no foreign keys and few indexes.

@@ -9,11 +9,11 @@ export interface KeyHolderWork extends AccountWork {
   key: ApiKey;
 }
 
-function requireScope(key: ApiKey, right: Right): void {
+export function requireScope(key: ApiKey, right: Right): void {
   if (!holds(key.scopes, right)) throw new ApiError('insufficient_scope', `This key lacks the scope ${right}.`);
 }
 
-function asKeyHolder(work: Work, key: ApiKey): KeyHolderWork {
+export function asKeyHolder(work: Work, key: ApiKey): KeyHolderWork {
   const actor = { type: 'api_key' as const, id: key.id };
   return { ...work, key, accountId: key.account_id, actor, mayChangeOperators: key.scopes.includes('*') };
 }

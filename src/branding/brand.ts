@@ -1,21 +1,26 @@
 import { type Issuer, settingsOf } from '../issuers/model.ts';
+import { brandingOf, type Organization } from '../organizations/model.ts';
 
 /** How a page or a mail is dressed. */
 export interface Brand {
   name: string;
-  logoUrl: string | undefined;
-  faviconUrl: string | undefined;
-  color: string | undefined;
+  logoUrl?: string;
+  faviconUrl?: string;
+  css?: string;
+  color?: string;
   /** Black or white, whichever reads better on `color`. */
   onColor: string;
 }
 
-export function brandOf(issuer: Issuer): Brand {
-  const { company_name, logo_url, favicon_url, primary_color } = settingsOf(issuer).branding;
+/** An organization's branding lies over its issuer's, field by field. */
+export function brandOf(issuer: Issuer, organization?: Organization): Brand {
+  const branding = { ...settingsOf(issuer).branding, ...(organization && brandingOf(organization)) };
+  const { company_name, logo_url, favicon_url, primary_color, custom_css } = branding;
   return {
     name: company_name ?? issuer.name,
     logoUrl: logo_url,
     faviconUrl: favicon_url,
+    css: custom_css,
     color: primary_color,
     onColor: primary_color && luminance(primary_color) > 0.179 ? '#000000' : '#ffffff',
   };

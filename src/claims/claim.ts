@@ -29,6 +29,7 @@ export type OrganizationClaims = {
   organizations?: ClaimEntry[];
   organizations_overflow?: true;
   org_id?: string;
+  active_org_id?: string;
 };
 
 /** Who the claim is for. Explain may ask without a client. */
@@ -36,6 +37,8 @@ export interface Audience {
   client: Client | undefined;
   /** The id of the one organization that the token is narrowed to. */
   selected?: string | null;
+  /** The organization that the user last activated: a hint that grants nothing. */
+  active?: string | null;
 }
 
 export const EXCLUSIONS = [
@@ -61,12 +64,16 @@ export function exclusionOf(membership: LiveMembership, { client }: Audience): (
 
 /** The one function that makes the claim, for tokens, userinfo, introspection and Explain alike. */
 export function organizationClaims(memberships: LiveMembership[], audience: Audience): OrganizationClaims {
-  const { client, selected } = audience;
+  const { client, selected, active } = audience;
   if (client?.settings.organizations.mode === 'none') return {};
   const organizations = memberships
     .filter((membership) => (!selected || membership.id === selected) && !exclusionOf(membership, audience))
     .map((membership) => entryOf(membership, client?.settings.organizations.include ?? []));
-  return selected && organizations.length > 0 ? { organizations, org_id: selected } : { organizations };
+  const claims: OrganizationClaims = { organizations };
+  if (selected && organizations.length > 0) claims.org_id = selected;
+  if (active && memberships.some(({ id, status }) => id === active && status === 'active'))
+    claims.active_org_id = active;
+  return claims;
 }
 
 /** A JWT travels in a header, so a long array is left out of it whole; cut short, it would pass for complete. */

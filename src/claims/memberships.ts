@@ -1,7 +1,8 @@
 import { HELD_GROUPS, type HeldGroup } from '../memberships/scopes.ts';
 import type { Status } from '../organizations/schemas.ts';
+import type { Db } from '../platform/database.ts';
+import { isId } from '../platform/ids.ts';
 import type { JsonObject } from '../platform/json.ts';
-import type { Platform } from '../platform/platform.ts';
 
 /** All that the claim needs to know about one membership. */
 export interface LiveMembership {
@@ -17,6 +18,8 @@ export interface LiveMembership {
   joined_at: number;
 }
 
+const ORGANIZATION_COLUMNS = 'o.id, o.name, o.slug, o.claims, o.status AS organization_status';
+
 /**
  * SQL for a member's memberships as a JSON array, to be made part of the statement that reads a token.
  * The arguments are SQL too. The pin is a range, so that one plan serves with or without it.
@@ -24,20 +27,28 @@ export interface LiveMembership {
 export function membershipsSql(issuerId: string, memberId: string, pin = 'NULL'): string {
   return `(
     SELECT coalesce(json_agg(entry ORDER BY entry.id), '[]') FROM (
-      SELECT o.id, o.name, o.slug, o.claims, o.status AS organization_status,
+      SELECT ${ORGANIZATION_COLUMNS},
              m.status, m.user_title AS title, m.scopes, m.joined_at, ${HELD_GROUPS} AS groups
       FROM memberships m JOIN organizations o ON o.issuer_id = m.issuer_id AND o.id = m.org_id
       WHERE m.issuer_id = ${issuerId} AND m.member_id = ${memberId}
         AND m.org_id BETWEEN coalesce(${pin}, '') AND coalesce(${pin}, '~')) entry)`;
 }
 
-const READ = `SELECT ${membershipsSql(':issuerId', ':memberId')} AS memberships`;
+/** The same for client `c`: an agent's memberships, or for a service, its own organization with no scopes. */
+export function clientMembershipsSql(pin = 'NULL'): string {
+  return `CASE WHEN c.org_id IS NULL THEN ${membershipsSql('c.issuer_id', 'c.id', pin)} ELSE (
+    SELECT json_agg(entry) FROM (
+      SELECT ${ORGANIZATION_COLUMNS}, 'active' AS status, NULL AS title, '[]'::json AS scopes,
+             c.created_at AS joined_at, '[]'::json AS groups
+      FROM organizations o WHERE o.issuer_id = c.issuer_id AND o.id = c.org_id) entry) END`;
+}
 
-export async function readMemberships(
-  db: Platform['db'],
-  issuerId: string,
-  memberId: string,
-): Promise<LiveMembership[]> {
-  const { rows } = await db.raw<{ rows: { memberships: LiveMembership[] }[] }>(READ, { issuerId, memberId });
+const READ_USER = `SELECT ${membershipsSql(':issuerId', ':id')} AS memberships`;
+const READ_CLIENT = `SELECT ${clientMembershipsSql()} AS memberships FROM clients c WHERE issuer_id = :issuerId AND id = :id`;
+
+/** For a user, an agent or a service. */
+export async function readMemberships(db: Db, issuerId: string, id: string): Promise<LiveMembership[]> {
+  const sql = isId(id, 'usr') ? READ_USER : READ_CLIENT;
+  const { rows } = await db.raw<{ rows: { memberships: LiveMembership[] }[] }>(sql, { issuerId, id });
   return rows[0]?.memberships ?? [];
 }

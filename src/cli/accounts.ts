@@ -1,7 +1,7 @@
 import { createKey } from '../api-keys/changes.ts';
 import { type AccountWork, SYSTEM } from '../events/record.ts';
 import { createIssuer } from '../issuers/changes.ts';
-import { firstIssuer, type Issuer, inIssuer, issuerUrl } from '../issuers/model.ts';
+import { cachedIssuer, firstIssuer, type Issuer, inIssuer, issuerUrl } from '../issuers/model.ts';
 import { generateSigningKeys, type SigningKey } from '../issuers/signing-keys.ts';
 import { now } from '../platform/clock.ts';
 import { newId } from '../platform/ids.ts';
@@ -42,14 +42,15 @@ export async function createAccount(unscoped: Work, keys: SigningKey[]): Promise
   return newCredentials(work, await createIssuer(work, { name: 'Muster' }, keys), 'First key');
 }
 
-async function requireFirstIssuer(platform: Platform): Promise<Issuer> {
-  const issuer = await firstIssuer(platform.db);
-  if (!issuer) throw new SetupError('There is no account yet. Run "muster init" first.');
-  return issuer;
+/** The issuer that a command names, or else the first. */
+export async function chosenIssuer(platform: Platform, id?: string): Promise<Issuer> {
+  const issuer = await (id ? cachedIssuer(platform, id) : firstIssuer(platform.db));
+  if (issuer) return issuer;
+  throw new SetupError(id ? `There is no issuer ${id}.` : 'There is no account yet. Run "muster init" first.');
 }
 
 export async function createRecoveryKey(platform: Platform): Promise<Credentials> {
-  const issuer = await requireFirstIssuer(platform);
+  const issuer = await chosenIssuer(platform);
   return transact(platform, (work) => {
     const { issuer: _, ...inAccount } = inIssuer(work, issuer);
     return newCredentials(inAccount, issuer, 'Made on the command line');

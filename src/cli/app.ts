@@ -1,4 +1,6 @@
 import Koa from 'koa';
+import { allowBrowserApps } from '../callers/cors.ts';
+import { resolveIssuer, tlsPermissionEndpoint } from '../domains/hosts.ts';
 import { notFound } from '../http/errors.ts';
 import { requestFrame } from '../http/request.ts';
 import { type Endpoint, router } from '../http/router.ts';
@@ -17,6 +19,7 @@ export function createApp(platform: Platform): Koa {
   const providerFor = providers(platform);
   const endpoints: Endpoint[] = [
     ...ownEndpoints(platform),
+    tlsPermissionEndpoint(platform),
     ...assetEndpoints(),
     ...referenceEndpoints(platform, routes),
     ...routes.map(
@@ -28,6 +31,8 @@ export function createApp(platform: Platform): Koa {
   app.on('error', (error) => platform.log.debug({ err: error }, 'a connection failed'));
   return app
     .use(requestFrame(platform))
+    .use(resolveIssuer(platform))
+    .use(allowBrowserApps)
     .use(protocolEndpoints(platform, providerFor))
     .use(router(endpoints))
     .use((ctx) => {

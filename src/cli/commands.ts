@@ -1,7 +1,11 @@
+import { makeOperator } from '../admin/operators.ts';
+import { inIssuer } from '../issuers/model.ts';
+import { normalizeEmail } from '../platform/addresses.ts';
 import { type OpenPlatform, openPlatform } from '../platform/platform.ts';
 import { readSettings } from '../platform/settings.ts';
 import { SetupError } from '../platform/setup-error.ts';
-import { type Credentials, createRecoveryKey, initialize } from './accounts.ts';
+import { transact } from '../platform/work.ts';
+import { type Credentials, chosenIssuer, createRecoveryKey, initialize } from './accounts.ts';
 
 interface Output {
   json?: boolean;
@@ -39,5 +43,15 @@ export function createKey(output: Output): Promise<void> {
 export function migrate(): Promise<void> {
   return withPlatform(async ({ migrated }) => {
     console.log(migrated.length > 0 ? `Applied ${migrated.join(', ')}` : 'The database is up to date.');
+  });
+}
+
+export function addOperator(typed: string, options: { issuer?: string }): Promise<void> {
+  const email = normalizeEmail(typed);
+  if (!email) throw new SetupError(`"${typed}" is not an email address.`);
+  return withPlatform(async ({ platform }) => {
+    const issuer = await chosenIssuer(platform, options.issuer);
+    const link = await transact(platform, (work) => makeOperator(inIssuer(work, issuer), email));
+    console.log(`${email} is an operator. This link sets their password, once, within 24 hours:\n\n${link}`);
   });
 }

@@ -35,6 +35,14 @@ program
   .option('--json', 'print the result as JSON')
   .action(async (options) => (await commands()).createKey(options));
 
+program
+  .command('operators')
+  .description('members of the super-admin organization')
+  .command('add <email>')
+  .description('make someone an operator, and print a one-time link with which they set a password')
+  .option('--issuer <id>', 'the issuer; the first by default')
+  .action(async (email, options) => (await commands()).addOperator(email, options));
+
 try {
   await program.parseAsync();
 } catch (error) {

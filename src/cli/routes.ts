@@ -1,3 +1,4 @@
+import { adminRoutes } from '../admin/routes.ts';
 import { managementKeyRoutes } from '../api-keys/routes.ts';
 import { claimRoutes } from '../claims/routes.ts';
 import { agentRoutes } from '../clients/agent-routes.ts';
@@ -10,10 +11,13 @@ import { issuerRoutes } from '../issuers/routes.ts';
 import { memberRoutes } from '../memberships/routes.ts';
 import { organizationKeyRoutes } from '../organizations/key-routes.ts';
 import { organizationRoutes } from '../organizations/routes.ts';
+import { customCssPage } from '../pages/assets.ts';
 import type { Page } from '../pages/page.ts';
+import { selfServiceRoutes } from '../self-service/routes.ts';
 import { sessionRoutes } from '../sessions/routes.ts';
 import { invitationPages } from '../sign-in/invitation.ts';
 import { passwordPages } from '../sign-in/password.ts';
+import { resetPages } from '../sign-in/reset.ts';
 import { signUpPages } from '../sign-in/sign-up.ts';
 import { userRoutes } from '../users/routes.ts';
 import { webhookRoutes } from '../webhooks/routes.ts';
@@ -34,6 +38,8 @@ export const routes: Route[] = [
   ...managementKeyRoutes,
   ...eventRoutes,
   ...webhookRoutes,
+  ...selfServiceRoutes,
+  ...adminRoutes,
 ];
 
-export const pages: Page[] = [...passwordPages, ...signUpPages, ...invitationPages];
+export const pages: Page[] = [...passwordPages, ...signUpPages, ...resetPages, ...invitationPages, customCssPage];

@@ -17,6 +17,7 @@ const DEAD_ROWS: Record<string, string> = {
   single_use_tokens: 'expires_at <= :now',
   grants: 'expires_at <= :now',
   sessions: `expires_at <= :now AND NOT ${HAS_LIVE_TOKENS}`,
+  links: 'expires_at <= :now',
   oidc_records: 'expires_at <= :now',
   sign_in_failures: 'expires_at <= :now',
   idempotency_keys: 'expires_at <= :now',

@@ -1,13 +1,15 @@
 import { recordEvent } from '../events/record.ts';
-import { conflict } from '../http/errors.ts';
+import { conflict, invalidField } from '../http/errors.ts';
 import { mergeMetadata } from '../http/validate.ts';
 import type { IssuerWork } from '../issuers/model.ts';
 import { leaveAllOrganizations } from '../memberships/changes.ts';
+import { type OrganizationWork, requireActive } from '../organizations/model.ts';
 import { protectOperator, requireOperatorRights } from '../organizations/super-admin.ts';
 import { nextVersion, now } from '../platform/clock.ts';
+import { countOf } from '../platform/database.ts';
 import { newId } from '../platform/ids.ts';
 import { hashSecret, newSecret } from '../platform/secrets.ts';
-import { type Client, clientCacheKey, isPublic, presentAgent, presentClient } from './model.ts';
+import { type Client, clientCacheKey, isPublic, presentAgent, presentClient, servicesOf } from './model.ts';
 import type { ClientChanges, ClientType } from './schemas.ts';
 import { defaultSettings, mergeSettings } from './settings.ts';
 
@@ -20,6 +22,7 @@ export async function createClient(
   work: IssuerWork,
   type: ClientType,
   fields: ClientChanges & { name: string },
+  orgId: string | null = null,
 ): Promise<ClientAndSecret> {
   const secret = isPublic(type) ? undefined : newSecret();
   const client: Client = {
@@ -27,6 +30,7 @@ export async function createClient(
     id: newId(type === 'agent' ? 'agt' : 'c'),
     type,
     name: fields.name,
+    org_id: orgId,
     secret_hash: secret ? hashSecret(secret) : null,
     settings: mergeSettings(type, defaultSettings(type), fields),
     metadata: mergeMetadata({}, fields.metadata),
@@ -39,7 +43,21 @@ export async function createClient(
   return { client, secret };
 }
 
+export async function createService(
+  work: OrganizationWork,
+  type: ClientType,
+  fields: ClientChanges & { name: string },
+): Promise<ClientAndSecret> {
+  const { id, max_services } = work.organization;
+  requireActive(work.organization);
+  if (max_services !== null && (await countOf(servicesOf(work))) >= max_services) {
+    throw conflict(`The organization has reached max_services (${max_services}).`);
+  }
+  return createClient(work, type, { ...fields, first_party: false }, id);
+}
+
 export function updateClient(work: IssuerWork, client: Client, changes: ClientChanges): Promise<Client> {
+  if (client.org_id && changes.first_party) throw invalidField('first_party', 'cannot be true for a service');
   return save(work, client, {
     name: changes.name ?? client.name,
     settings: mergeSettings(client.type, client.settings, changes),
@@ -80,6 +98,6 @@ async function announce(
   type: `client.${'created' | 'updated' | 'deleted'}`,
   client: Client,
 ): Promise<void> {
-  await recordEvent(work, type, client.type === 'agent' ? presentAgent(client) : presentClient(client));
+  await recordEvent(work, type, client.type === 'agent' ? presentAgent(client) : presentClient(client), client.org_id);
   work.afterCommit(({ cache }) => cache.forget(clientCacheKey(client.issuer_id, client.id)));
 }

@@ -1,5 +1,6 @@
 import { found } from '../http/errors.ts';
 import type { IssuerWork } from '../issuers/model.ts';
+import { type OrganizationWork, ownedBy } from '../organizations/model.ts';
 import { type Rows, rowsOf } from '../platform/database.ts';
 import { isId } from '../platform/ids.ts';
 import type { JsonObject } from '../platform/json.ts';
@@ -11,6 +12,8 @@ export interface Client {
   id: string;
   type: ClientType;
   name: string;
+  /** The organization whose service it is. */
+  org_id: string | null;
   secret_hash: Buffer | null;
   settings: ClientSettings;
   metadata: JsonObject;
@@ -22,12 +25,21 @@ export type ClientKind = 'client' | 'agent';
 
 export const OIDC_SCOPES = ['openid', 'profile', 'email', 'address', 'phone', 'offline_access'];
 
+/** Whether its own tokens carry the claim. */
+export function holdsMemberships({ type, org_id }: Client): boolean {
+  return type === 'agent' || org_id !== null;
+}
+
 export function isPublic(type: ClientType): boolean {
   return type === 'spa' || type === 'native';
 }
 
 export function clientsOf({ db, issuer }: IssuerWork, kind: ClientKind): Rows<Client> {
   return rowsOf<Client>(db, 'clients', { issuer_id: issuer.id }).where('type', kind === 'agent' ? '=' : '<>', 'agent');
+}
+
+export function servicesOf(work: OrganizationWork): Rows<Client> {
+  return rowsOf(work.db, 'clients', ownedBy(work));
 }
 
 export async function getClient(work: IssuerWork, kind: ClientKind, id: string, lock: boolean): Promise<Client> {
@@ -46,8 +58,17 @@ export async function cachedClient({ cache, db }: Platform, issuerId: string, id
   );
 }
 
-export function presentClient({ id, type, name, settings, metadata, created_at, updated_at }: Client): ClientView {
-  return { id, type: type === 'agent' ? 'm2m' : type, name, ...settings, metadata, created_at, updated_at };
+export function presentClient({
+  id,
+  type,
+  name,
+  org_id,
+  settings,
+  metadata,
+  created_at,
+  updated_at,
+}: Client): ClientView {
+  return { id, type: type === 'agent' ? 'm2m' : type, name, org_id, ...settings, metadata, created_at, updated_at };
 }
 
 export function presentAgent({ id, name, settings, metadata, created_at, updated_at }: Client): AgentView {

@@ -31,7 +31,7 @@ const tokenSettings = {
   access_token_ttl: Seconds(1, 86_400),
 };
 
-const settings = {
+export const settings = {
   ...tokenSettings,
   redirect_uris: Uris('Matched exactly; a native app’s loopback address may use any port.'),
   post_logout_redirect_uris: Uris('Where logout may return to.'),
@@ -46,7 +46,7 @@ const settings = {
 const ClientSettings = Shape({ ...settings, organizations: Shape(claimSetting) });
 export type ClientSettings = Static<typeof ClientSettings>;
 
-const ClientType = Choice(['web', 'spa', 'native', 'm2m']);
+export const ClientType = Choice(['web', 'spa', 'native', 'm2m']);
 export type ClientType = Static<typeof ClientType> | 'agent';
 
 const common = { metadata: Metadata, organizations: Shape(optional(claimSetting)) };
@@ -61,7 +61,10 @@ export const AgentChanges = Shape(optional({ name: Name, ...tokenSettings, ...co
 const shown = { name: Name, organizations: Shape(claimSetting), metadata: Metadata, ...timestamps };
 const secret = Type.Optional(Secret);
 
-export const ClientView = Shape({ id: Id('c'), type: ClientType, ...settings, ...shown, secret }, { title: 'Client' });
+export const ClientView = Shape(
+  { id: Id('c'), type: ClientType, org_id: Nullable(Id('org')), ...settings, ...shown, secret },
+  { title: 'Client' },
+);
 export type ClientView = Static<typeof ClientView>;
 
 export const AgentView = Shape({ id: Id('agt'), ...tokenSettings, ...shown, secret }, { title: 'Agent' });

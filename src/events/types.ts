@@ -13,6 +13,7 @@ export const EVENT_TYPES = [
   ...each('client', ...CHANGES),
   ...each('api-key', ...CHANGES),
   ...each('issuer', ...CHANGES),
+  ...each('tier', ...CHANGES),
   ...each('session', 'created', 'terminated'),
 ];
 

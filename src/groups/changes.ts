@@ -3,6 +3,7 @@ import { ApiError } from '../http/errors.ts';
 import { mergeMetadata } from '../http/validate.ts';
 import { type OrganizationWork, ownedBy, requireOpen } from '../organizations/model.ts';
 import { nextVersion, now } from '../platform/clock.ts';
+import { countOf } from '../platform/database.ts';
 import { newId } from '../platform/ids.ts';
 import { type Group, groupsOf, presentGroup } from './model.ts';
 import type { GroupChanges, NewGroup } from './schemas.ts';
@@ -11,7 +12,7 @@ const MAX_GROUPS = 100;
 
 export async function createGroup(work: OrganizationWork, fields: NewGroup): Promise<Group> {
   requireOpen(work.organization);
-  if ((await groupsOf(work).pluck('id')).length >= MAX_GROUPS) {
+  if ((await countOf(groupsOf(work))) >= MAX_GROUPS) {
     throw new ApiError('invalid_request', `An organization can have ${MAX_GROUPS} groups at most.`);
   }
   const group: Group = {

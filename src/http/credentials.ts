@@ -5,3 +5,14 @@ export function basicCredentials(ctx: Context): { id: string; secret: string } |
   const [, id, secret] = /^([^:]+):(.+)$/.exec(Buffer.from(encoded ?? '', 'base64').toString()) ?? [];
   return id && secret ? { id, secret } : undefined;
 }
+
+export function bearerToken(ctx: Context): string | undefined {
+  return /^bearer +(\S+)$/i.exec(ctx.get('authorization'))?.[1];
+}
+
+/** A sibling subdomain can plant a cookie, but cannot make a browser lie about where a request comes from. */
+export function isCrossOrigin(ctx: Context, ownUrl: string): boolean {
+  const fetchSite = ctx.get('sec-fetch-site');
+  if (fetchSite) return fetchSite !== 'same-origin';
+  return ctx.get('origin') !== '' && ctx.get('origin') !== new URL(ownUrl).origin;
+}

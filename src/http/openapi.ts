@@ -19,6 +19,8 @@ const ErrorBody = Shape(
 
 const SECURITY_SCHEMES = {
   managementKey: { type: 'http', scheme: 'basic', description: "A management key's id and secret." },
+  accessToken: { type: 'http', scheme: 'bearer', bearerFormat: 'JWT', description: "A user's access token." },
+  signInCookie: { type: 'apiKey', in: 'cookie', name: 'muster_session', description: "A browser's sign-in." },
   organizationKey: { type: 'http', scheme: 'basic', description: "An organization key's id and secret." },
 };
 

@@ -29,14 +29,17 @@ export interface Admission<Scoped extends Work> {
 export function nestedDoor<Outer extends Work, Inner extends Work, Right extends string>(
   outer: Door<Outer, Right>,
   path: string,
-  step: (work: Outer, params: Params, changing: boolean) => Promise<Inner>,
+  step: (work: Outer, params: Params, changing: boolean, right: Right) => Promise<Inner>,
 ): Door<Inner, Right> {
   return {
     prefix: outer.prefix + path,
     security: outer.security,
     async admit(request) {
       const { caller, enter } = await outer.admit(request);
-      return { caller, enter: async (work, changing) => step(await enter(work, changing), request.params, changing) };
+      return {
+        caller,
+        enter: async (work, changing) => step(await enter(work, changing), request.params, changing, request.right),
+      };
     },
   };
 }

@@ -40,7 +40,7 @@ export function Text(maxLength: number, notes: Notes = {}): TString {
 }
 
 /** Fit for a heading or a mail's subject: not blank, and on one line. */
-function Line(maxLength: number, notes: Notes = {}): TString {
+export function Line(maxLength: number, notes: Notes = {}): TString {
   const pattern = '^(?=.*\\S)[^\\x00-\\x1f\\x7f]+$';
   return Type.String({ maxLength, pattern, 'x-hint': 'must be one line of text, not blank', ...notes });
 }
@@ -61,6 +61,12 @@ export const Name = Line(200);
 export const Email = Text(320, { description: 'Stored in lower case, with its domain in ASCII.' });
 
 export const Time = Type.Integer({ minimum: 0, maximum: 8_640_000_000_000_000, description: 'Unix milliseconds.' });
+
+export const IsoTime = Type.String({ format: 'date-time' });
+
+export function iso(time: number): string {
+  return new Date(time).toISOString();
+}
 
 export const WebUrl = Type.String({ maxLength: 2000, format: 'web-url', 'x-hint': 'must be an http or https URL' });
 

@@ -50,7 +50,9 @@ export async function serveRoute(platform: Platform, route: Route, ctx: Context,
   if (answer.replayed) ctx.set('Idempotent-Replayed', 'true');
 }
 
+// The three APIs wrap an object, and write its time, each in their own way.
 function etagIn(result: unknown): string | undefined {
-  const version = isJsonObject(result) && isJsonObject(result.data) ? result.data.updated_at : undefined;
-  return typeof version === 'number' ? etagOf(version) : undefined;
+  const object = isJsonObject(result) ? (result.data ?? result.organization ?? result) : undefined;
+  const time = isJsonObject(object) ? (object.updated_at ?? object.updatedAt) : undefined;
+  return typeof time === 'number' || typeof time === 'string' ? etagOf(new Date(time).getTime()) : undefined;
 }

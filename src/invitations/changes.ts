@@ -1,7 +1,7 @@
 import { recordEvent, SYSTEM } from '../events/record.ts';
 import { ApiError, conflict, invalidField, refusingDuplicates } from '../http/errors.ts';
 import { mergeMetadata } from '../http/validate.ts';
-import { addMember } from '../memberships/changes.ts';
+import { addMember, updateMember } from '../memberships/changes.ts';
 import { findMember, type Member } from '../memberships/model.ts';
 import { type OrganizationWork, ownedBy, requireActive } from '../organizations/model.ts';
 import { nextVersion, now, SECOND } from '../platform/clock.ts';
@@ -94,9 +94,11 @@ export async function acceptInvitation(
   requireActive(work.organization);
   requirePending(invitation, 'conflict');
   const { scopes, user_title } = invitation;
-  // Someone who joined another way meanwhile keeps what they have: an old invitation lifts no suspension.
-  const member =
-    (await findMember(work, user.id)) ?? (await addMember(work, { member_id: user.id, scopes, user_title }));
+  // Someone who joined another way meanwhile gains the scopes, but an old invitation lifts no suspension.
+  const existing = await findMember(work, user.id);
+  const member = existing
+    ? await updateMember(work, existing, { scopes: [...existing.scopes, ...scopes] })
+    : await addMember(work, { member_id: user.id, scopes, user_title });
   if (!user.email_verified) await updateUser(work, user, { email_verified: true });
   await save(work, invitation, 'accepted', { status: 'accepted', closed_at: now() });
   return member;

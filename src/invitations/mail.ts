@@ -11,13 +11,13 @@ export function mailInvitation(work: OrganizationWork, invitation: Invitation): 
   const { issuer, organization } = work;
   const base = settingsOf(issuer).invitation_base_url?.replace(/\/+$/, '') ?? issuerUrl(work.settings, issuer.id);
   const token = work.vault.unseal(tokenPurpose(invitation.id), invitation.token);
-  const locale = chooseLocale([]);
+  const locale = chooseLocale([organization.default_locale]);
   const t = translator(locale);
   const inviter = inviterName(invitation);
   const names = { organization: displayName(organization), inviter: inviter ?? '' };
   return sendLetter(work, {
     to: invitation.email_invited,
-    brand: brandOf(issuer),
+    brand: brandOf(issuer, organization),
     locale,
     subject: t('invitation.title', names),
     lead: t(inviter ? 'invitation.leadFrom' : 'invitation.lead', names),

@@ -1,9 +1,11 @@
+import { checkCustomCss } from '../branding/css.ts';
 import { type AccountWork, recordEvent } from '../events/record.ts';
 import { conflict, invalidField } from '../http/errors.ts';
 import { createSuperAdminOrganization } from '../organizations/create.ts';
 import { nextVersion, now } from '../platform/clock.ts';
 import { newId } from '../platform/ids.ts';
 import { mergePatch } from '../platform/json.ts';
+import { createTier, FREE_TIER } from '../tiers/changes.ts';
 import { firstIssuer, type Issuer, issuerCacheKey, presentIssuer } from './model.ts';
 import type { IssuerChanges, NewIssuer } from './schemas.ts';
 import { type SigningKey, storeSigningKeys } from './signing-keys.ts';
@@ -21,6 +23,7 @@ export async function createIssuer(work: AccountWork, fields: NewIssuer, keys: S
   await work.db('issuers').insert(issuer);
   await storeSigningKeys(work, issuer.id, keys);
   await recordEvent({ ...work, issuer }, 'issuer.created', presentIssuer(work, issuer));
+  await createTier({ ...work, issuer }, FREE_TIER);
   await createSuperAdminOrganization({ ...work, issuer });
   return issuer;
 }
@@ -46,6 +49,7 @@ function mergeSettings(current: Issuer['settings'], { settings }: IssuerChanges)
   if (/[?#]/.test(settings?.invitation_base_url ?? '')) {
     throw invalidField('settings.invitation_base_url', 'must have no query or fragment');
   }
+  checkCustomCss(settings?.branding?.custom_css, 'settings.branding.custom_css');
   return mergePatch(current, settings);
 }
 

@@ -25,6 +25,7 @@ export interface IssuerWork extends AccountWork {
 const DEFAULT_SETTINGS: IssuerSettings = {
   signup: 'open',
   organization_approval: false,
+  max_organizations_per_user: 50,
   login_methods: ['password', 'magic_link', 'passkey'],
   invitation_base_url: null,
   branding: {},

@@ -2,11 +2,17 @@ import Type, { type Static } from 'typebox';
 import { Branding, BrandingChanges } from '../branding/schemas.ts';
 import { Choice, Id, Name, Nullable, optional, Shape, Time, timestamps, WebUrl } from '../http/schema.ts';
 
-const LoginMethods = Type.Array(Choice(['password', 'magic_link', 'passkey']), { minItems: 1, maxItems: 3 });
+export const LoginMethods = Type.Array(Choice(['password', 'magic_link', 'passkey']), { minItems: 1, maxItems: 3 });
+export type LoginMethod = Static<typeof LoginMethods>[number];
 
 const settings = {
   signup: Choice(['open', 'invite_only'], { description: 'Who may use the sign-up page.' }),
   organization_approval: Type.Boolean({ description: 'Whether organizations that users create start as pending.' }),
+  max_organizations_per_user: Type.Integer({
+    minimum: 0,
+    maximum: 10_000,
+    description: 'How many one user may create.',
+  }),
   login_methods: LoginMethods,
   invitation_base_url: Nullable(WebUrl),
 };

@@ -73,3 +73,8 @@ export function presentMember(member: Member): MemberView {
     updated_at,
   };
 }
+
+/** Those who could act on the scopes today: not agents, and not anyone suspended or blocked. */
+export function activeUsersHolding(work: OrganizationWork, scopes: string[]): Members {
+  return membersHolding(work, scopes).where('m.status', 'active').where('u.status', 'active');
+}

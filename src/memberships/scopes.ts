@@ -25,3 +25,7 @@ export function effectiveScopes({ scopes, groups }: { scopes: string[]; groups: 
 export function roleOf(scopes: string[]): Role | null {
   return ROLES.find((role) => scopes.includes(role)) ?? null;
 }
+
+export function isRole(scope: string): boolean {
+  return ROLES.some((role) => role === scope);
+}

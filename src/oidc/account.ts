@@ -23,12 +23,13 @@ export function findAccount(ctx: OidcContext, accountId: string): Account {
 export function claimsFor(ctx: OidcContext, memberships: LiveMembership[], pin: string | null): OrganizationClaims {
   const client = recordOf(ctx.oidc.client);
   const name = ctx.oidc.route === 'token' ? ctx.oidc.body?.org : undefined;
-  if (!name) return organizationClaims(memberships, { client, selected: pin });
+  const audience = { client, active: stateOf(ctx).holder?.grant.active_org_id };
+  if (!name) return organizationClaims(memberships, { ...audience, selected: pin });
   if (typeof name !== 'string') throw new errors.InvalidRequest("'org' parameter must not be provided twice");
 
   const selected = membershipNamed(memberships, name)?.id;
   const claims =
-    selected && (pin ?? selected) === selected ? organizationClaims(memberships, { client, selected }) : {};
+    selected && (pin ?? selected) === selected ? organizationClaims(memberships, { ...audience, selected }) : {};
   if (!claims.org_id) throw new errors.InvalidTarget('the organization is not available to this token');
   return claims;
 }

@@ -1,7 +1,7 @@
 import type { Configuration, Client as LibraryClient } from 'oidc-provider';
 import { OIDC_SCOPES } from '../clients/model.ts';
+import { cookieOptions } from '../issuers/cookies.ts';
 import { SIGNING_ALGORITHMS } from '../issuers/signing-keys.ts';
-import { cookieOptions } from '../pages/cookies.ts';
 import { toSeconds } from '../platform/clock.ts';
 import { LOCALES } from '../platform/messages.ts';
 import { SESSION_COOKIE, SESSION_LIFETIME } from '../sessions/model.ts';

@@ -41,7 +41,7 @@ async function open(providerFor: ProviderFor, visit: Visit): Promise<Waiting> {
   const flow: Flow = {
     next: `/interaction/${interaction.uid}`,
     app: client.name,
-    org: hint('org', /^[\w-]{1,63}$/)?.toLowerCase(),
+    org: client.org_id ?? hint('org', /^[\w-]{1,63}$/)?.toLowerCase(),
     email: hint('login_hint', /^\P{C}{1,254}$/u),
     locales: hint('ui_locales', /^[\w -]{1,100}/),
   };

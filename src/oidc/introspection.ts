@@ -1,6 +1,6 @@
 import type { Client as LibraryClient } from 'oidc-provider';
 import { organizationClaims } from '../claims/claim.ts';
-import { cachedClient } from '../clients/model.ts';
+import { cachedClient, holdsMemberships } from '../clients/model.ts';
 import { isJsonObject } from '../platform/json.ts';
 import { recordOf } from './clients.ts';
 import { type OidcContext, type Realm, stateOf } from './request-state.ts';
@@ -16,13 +16,13 @@ export async function completeIntrospection({ platform, site }: Realm, ctx: Oidc
   const { holder, accessToken } = stateOf(ctx);
   const client = await cachedClient(platform, site.issuer.id, String(ctx.body.client_id));
   const memberships = accessToken?.memberships ?? holder?.memberships ?? [];
-  const selected = accessToken?.claims.org_id ?? holder?.grant.org_id;
-  const isMember = holder !== undefined || client?.type === 'agent';
+  const selected = accessToken?.claims.org_id ?? holder?.grant.org_id ?? site.organization?.id;
+  const isMember = holder !== undefined || (client && holdsMemberships(client));
   ctx.body = client
     ? {
         ...ctx.body,
         ...(accessToken && { sub: accessToken.claims.sub, aud: accessToken.claims.aud }),
-        ...(isMember && organizationClaims(memberships, { client, selected })),
+        ...(isMember && organizationClaims(memberships, { client, selected, active: holder?.grant.active_org_id })),
       }
     : { active: false };
 }

@@ -1,5 +1,6 @@
 import { errors } from 'oidc-provider';
 import { readMemberships } from '../claims/memberships.ts';
+import { holdsMemberships } from '../clients/model.ts';
 import { now, SECOND, toSeconds } from '../platform/clock.ts';
 import { signAccessToken } from '../tokens/access-tokens.ts';
 import { hashSingleUse, revokeGrant } from '../tokens/grants.ts';
@@ -26,14 +27,20 @@ function lifetime(ctx: OidcContext): { iat: number; exp: number } {
 async function issueToClient({ platform, site, keys }: Realm, ctx: OidcContext): Promise<object> {
   const client = recordOf(ctx.oidc.client);
   const scope = clientCredentialsScope(ctx);
-  const isAgent = client.type === 'agent';
-  const claims = claimsFor(ctx, isAgent ? await readMemberships(platform.db, site.issuer.id, client.id) : [], null);
+  const memberships = holdsMemberships(client)
+    ? await readMemberships(platform.db, site.issuer.id, client.id)
+    : undefined;
+  const pin = site.organization?.id ?? client.org_id;
+  if (client.org_id && (client.org_id !== pin || memberships?.[0]?.organization_status !== 'active')) {
+    throw new errors.UnauthorizedClient('the organization that owns this service is not active here');
+  }
+  const claims = claimsFor(ctx, memberships ?? [], pin);
   const access = await signAccessToken(site, keys, client, {
     sub: client.id,
     aud: String(ctx.oidc.entities.ClientCredentials?.aud ?? client.id),
     scope,
     ...lifetime(ctx),
-    ...(isAgent && claims),
+    ...(memberships && claims),
   });
   await storeClientToken(platform, access);
   return { access_token: access.jwt, scope };
@@ -59,7 +66,10 @@ async function issueToUser({ platform, site, keys }: Realm, ctx: OidcContext): P
   const refresh = refreshDraft && {
     // Derived from its parent, so that requests racing within the grace agree on it and none is kept in clear.
     value: rotating ? platform.vault.mac('refresh token successor', presented.value) : refreshDraft.jti,
-    expiresAt: now() + client.settings.refresh_token_ttl * SECOND,
+    expiresAt: Math.min(
+      now() + client.settings.refresh_token_ttl * SECOND,
+      holder.grant.ends_at ?? Number.POSITIVE_INFINITY,
+    ),
   };
   const spent = hashSingleUse(presented.kind, presented.value);
   const grace = rotating ? client.settings.refresh_grace * SECOND : 0;

@@ -20,7 +20,7 @@ export function protocolEndpoints(platform: Platform, providerFor: ProviderFor):
     const local = isMetadata ? `/${ctx.path.slice(metadataPrefix.length)}${METADATA}` : ctx.path;
     const [, issuerId = '', path = ''] = /^\/([^/]+)(\/.*)$/.exec(local) ?? [];
     const forBrowsers = FOR_BROWSERS.test(path);
-    const site = forBrowsers || PATHS.has(path) ? await findSite(platform, issuerId) : undefined;
+    const site = forBrowsers || PATHS.has(path) ? await findSite(platform, ctx, issuerId) : undefined;
     if (!site) return next();
 
     // The library takes these by POST only with SameSite=None cookies. A redirect keeps them Lax.

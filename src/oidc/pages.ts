@@ -8,7 +8,14 @@ import { type OidcContext, type Realm, stateOf, textParam } from './request-stat
 /** The pages that the library asks us to draw. */
 
 function surfaceOf({ platform, site }: Realm, ctx: OidcContext): Surface {
-  return { ctx, platform, site: stateOf(ctx).site ?? site, locales: textParam(ctx.oidc.params, 'ui_locales') };
+  const current = stateOf(ctx).site ?? site;
+  return {
+    ctx,
+    platform,
+    site: current,
+    organization: current.organization,
+    locales: textParam(ctx.oidc.params, 'ui_locales'),
+  };
 }
 
 export function renderError(realm: Realm, ctx: OidcContext, out: ErrorOut, error: Error): void {

@@ -52,11 +52,13 @@ export function draftGrant(ctx: OidcContext): Grant {
 // Judged only once the user is known, and with one answer for every cause, so nobody learns which organizations exist.
 async function select({ platform, site }: Realm, ctx: OidcContext): Promise<boolean> {
   const state = stateOf(ctx);
-  const name = textParam(ctx.oidc.params, 'org');
-  if (!name) return Check.NO_NEED_TO_PROMPT;
+  const client = recordOf(ctx.oidc.client);
+  // A service and a custom domain each pin the sign-in, and all that is named must be one organization.
+  const names = [client.org_id, site.organization?.id, textParam(ctx.oidc.params, 'org')].flatMap((name) => name ?? []);
+  if (names.length === 0) return Check.NO_NEED_TO_PROMPT;
   const memberships = await readMemberships(platform.db, site.issuer.id, state.session?.user_id ?? '');
-  const selected = membershipNamed(memberships, name)?.id;
-  state.pin = selected && organizationClaims(memberships, { client: recordOf(ctx.oidc.client), selected }).org_id;
+  const [selected, ...others] = new Set(names.map((name) => membershipNamed(memberships, name)?.id));
+  if (selected && others.length === 0) state.pin = organizationClaims(memberships, { client, selected }).org_id;
   if (!state.pin) throw new errors.AccessDenied('the organization is not available to this user');
   return Check.NO_NEED_TO_PROMPT;
 }

@@ -24,7 +24,7 @@ export function providers(platform: Platform): ProviderFor {
   const built = new LRUCache<string, Mounted>({ max: 200 });
   return async (site) => {
     const keys = await cachedSigningKeys(platform, site.issuer.id);
-    const name = [site.url, ...keys.map((key) => key.kid)].join(' ');
+    const name = [site.url, site.issuer.id, site.organization?.id, ...keys.map((key) => key.kid)].join(' ');
     const mounted = built.get(name) ?? build({ platform, site, keys });
     built.set(name, mounted);
     return mounted;

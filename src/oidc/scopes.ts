@@ -5,7 +5,7 @@ import { recordOf } from './clients.ts';
 import { type OidcContext, textParam } from './request-state.ts';
 
 export const CLAIMS_BY_SCOPE = {
-  openid: ['sub', 'auth_time', 'amr', 'organizations', 'organizations_overflow', 'org_id'],
+  openid: ['sub', 'auth_time', 'amr', 'organizations', 'organizations_overflow', 'org_id', 'active_org_id'],
   email: ['email', 'email_verified'],
   phone: ['phone_number', 'phone_number_verified'],
   address: ['address'],

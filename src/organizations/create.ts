@@ -9,6 +9,7 @@ import { DUPLICATES, withFields } from './fields.ts';
 import { type Organization, presentOrganization } from './model.ts';
 import type { NewOrganization } from './schemas.ts';
 import { freeSlug } from './slugs.ts';
+import { OPERATOR_RIGHTS } from './super-admin.ts';
 
 /** `preset` is for what no caller sends as a field, such as starting as pending. */
 export async function createOrganization(
@@ -31,7 +32,11 @@ export async function createOrganization(
 }
 
 export function createSuperAdminOrganization(work: IssuerWork): Promise<Organization> {
-  return createOrganization(work, { name: 'Muster operators', slug: 'super-admin' }, { is_super_admin: true });
+  return createOrganization(
+    work,
+    { name: 'Muster operators', slug: 'super-admin', scopes: [...OPERATOR_RIGHTS] },
+    { is_super_admin: true },
+  );
 }
 
 async function insert(work: IssuerWork, organization: Organization): Promise<void> {
@@ -69,7 +74,14 @@ function blank(issuerId: string): Organization {
       social_links: [],
       custom_fields: null,
     },
+    branding: {},
+    default_locale: null,
+    default_login_methods: null,
+    custom_domain: null,
+    tier_id: null,
     max_members: null,
+    max_services: null,
+    own_limits: [],
     member_count: 0,
     default_member_scopes: ['member'],
     scopes: [],

@@ -1,5 +1,6 @@
 import { deleteKey } from '../api-keys/changes.ts';
 import { keysOf } from '../api-keys/model.ts';
+import { clientCacheKey, servicesOf } from '../clients/model.ts';
 import { recordEvent } from '../events/record.ts';
 import { now } from '../platform/clock.ts';
 import { transact } from '../platform/work.ts';
@@ -20,7 +21,9 @@ async function cascade(work: OrganizationWork): Promise<void> {
   const { id, name, slug } = work.organization;
   if (!(await findOrganization(work, { id }, true))) return;
   for (const key of await keysOf(work).orderBy('id')) await deleteKey(work, key);
-  // Members, groups and invitations go with the row, without an event each.
+  for (const service of await servicesOf(work))
+    work.afterCommit(({ cache }) => cache.forget(clientCacheKey(work.issuer.id, service.id)));
+  // Members, groups, services and invitations go with the row, without an event each.
   await organizationsOf(work).where({ id }).delete();
   const deleted_at = now();
   await work.db('organization_tombstones').insert({ issuer_id: work.issuer.id, id, deleted_at });

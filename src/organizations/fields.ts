@@ -1,7 +1,9 @@
+import { checkCustomCss } from '../branding/css.ts';
 import { conflict, invalidField } from '../http/errors.ts';
 import { mergeMetadata } from '../http/validate.ts';
 import type { IssuerWork } from '../issuers/model.ts';
 import { given, mergePatch } from '../platform/json.ts';
+import { limitsAfter } from '../tiers/limits.ts';
 import { findOrganization, type Organization } from './model.ts';
 import { details, type OrganizationChanges } from './schemas.ts';
 import { freeSlug, requireSlug } from './slugs.ts';
@@ -10,8 +12,14 @@ const MAX_CLAIM_KEYS = 20;
 
 export const DUPLICATES = {
   organizations_name: 'An organization with this name already exists.',
+  organizations_custom_domain: 'Another organization has verified this domain.',
   organizations_slug: 'An organization with this slug already exists.',
 };
+
+/** Upper case first, so that ß and SS meet. */
+export function foldName(name: string): string {
+  return name.trim().normalize('NFKC').toUpperCase().toLowerCase().replace(/\s+/g, ' ');
+}
 
 /** An organization with the given fields checked and applied. Create and update both go through here. */
 export async function withFields(
@@ -24,14 +32,19 @@ export async function withFields(
   if (Object.keys(claims).length > MAX_CLAIM_KEYS) {
     throw invalidField('claims', `must not have more than ${MAX_CLAIM_KEYS} keys`);
   }
+  const { invitation_enabled, default_locale, default_login_methods } = fields;
+  const { logo_url, ...branding } = fields.branding ?? {};
+  checkCustomCss(fields.branding?.custom_css, 'custom_css');
   const changedDetails = Object.entries(fields).filter(([field, value]) => field in details && value !== undefined);
   return {
     ...current,
-    ...given({ max_members: fields.max_members, invitation_enabled: fields.invitation_enabled }),
+    ...given({ invitation_enabled, default_locale, default_login_methods }),
+    ...(await limitsAfter(work, current, fields)),
+    branding: mergePatch(current.branding, branding),
     name,
-    name_key: name?.normalize('NFKC').toUpperCase().toLowerCase().replace(/\s+/g, ' ') ?? null,
+    name_key: name && foldName(name),
     slug: fields.slug === undefined ? current.slug : await availableSlug(work, current, fields.slug),
-    details: { ...current.details, ...Object.fromEntries(changedDetails) },
+    details: { ...current.details, ...given({ logo_url }), ...Object.fromEntries(changedDetails) },
     default_member_scopes: [...new Set(fields.default_member_scopes ?? current.default_member_scopes)],
     scopes: [...new Set(fields.scopes ?? current.scopes)],
     security: mergePatch(current.security, fields.security),

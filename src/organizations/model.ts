@@ -1,6 +1,9 @@
+import type { Branding } from '../branding/schemas.ts';
 import { conflict, found } from '../http/errors.ts';
 import type { IssuerWork } from '../issuers/model.ts';
+import type { LoginMethod } from '../issuers/schemas.ts';
 import { type Rows, rowsOf } from '../platform/database.ts';
+import { isId } from '../platform/ids.ts';
 import type { JsonObject } from '../platform/json.ts';
 import type { Details, OrganizationView, Status } from './schemas.ts';
 
@@ -16,7 +19,15 @@ export interface Organization {
   status_reason: string | null;
   status_by: string | null;
   details: Details;
+  /** Without the logo, which is among the details. */
+  branding: Branding;
+  default_locale: string | null;
+  default_login_methods: LoginMethod[] | null;
+  custom_domain: { domain: string; token: string; verified: boolean; approved: boolean } | null;
+  tier_id: string | null;
   max_members: number | null;
+  max_services: number | null;
+  own_limits: ('max_members' | 'max_services')[];
   member_count: number;
   default_member_scopes: string[];
   scopes: string[];
@@ -51,6 +62,10 @@ export function findOrganization(
   return lock ? organization.forNoKeyUpdate() : organization;
 }
 
+export function byIdOrSlug(name: string): { id: string } | { slug: string } {
+  return isId(name, 'org') ? { id: name } : { slug: name.toLowerCase() };
+}
+
 export async function inOrganization<Outer extends IssuerWork>(
   work: Outer,
   id: string,
@@ -64,9 +79,13 @@ export function ownedBy({ organization }: OrganizationWork): { issuer_id: string
   return { issuer_id: organization.issuer_id, org_id: organization.id };
 }
 
+export function isFinal(status: Status): boolean {
+  return status === 'rejected' || status === 'archived' || status === 'deleting';
+}
+
 /** Nothing is added to an organization that can never be active again. */
 export function requireOpen({ status }: Organization): void {
-  if (['rejected', 'archived', 'deleting'].includes(status)) throw conflict(`The organization is ${status}.`);
+  if (isFinal(status)) throw conflict(`The organization is ${status}.`);
 }
 
 export function requireActive({ status }: Organization): void {
@@ -77,7 +96,24 @@ export function displayName(organization: Organization): string {
   return organization.details.display_name ?? organization.name ?? organization.slug;
 }
 
+export function brandingOf({ branding, details }: Organization): Branding {
+  return details.logo_url ? { ...branding, logo_url: details.logo_url } : branding;
+}
+
 export function presentOrganization(organization: Organization): OrganizationView {
-  const { id, name, slug, name_key: _, details, security, ...shown } = organization;
-  return { id, name, slug, ...shown, ...details, security: { mfa_required: security.mfa_required ?? false } };
+  const { id, name, slug, name_key: _key, own_limits: _own, details, security, custom_domain, ...shown } = organization;
+  return {
+    id,
+    name,
+    slug,
+    ...shown,
+    ...details,
+    branding: brandingOf(organization),
+    custom_domain: custom_domain && {
+      domain: custom_domain.domain,
+      verified: custom_domain.verified,
+      approved: custom_domain.approved,
+    },
+    security: { mfa_required: security.mfa_required ?? false },
+  };
 }

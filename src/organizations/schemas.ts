@@ -1,4 +1,5 @@
 import Type, { type Static } from 'typebox';
+import { Branding, BrandingChanges } from '../branding/schemas.ts';
 import {
   Choice,
   FreeObject,
@@ -14,6 +15,7 @@ import {
   timestamps,
   WebUrl,
 } from '../http/schema.ts';
+import { LoginMethods } from '../issuers/schemas.ts';
 
 export const STATUSES = ['pending', 'active', 'suspended', 'rejected', 'archived', 'deleting'] as const;
 export type Status = (typeof STATUSES)[number];
@@ -36,10 +38,20 @@ export const details = {
 const Details = Shape(details);
 export type Details = Static<typeof Details>;
 
-const rules = {
+export const rules = {
   name: Nullable(Name),
   slug: Text(200, { description: 'From 3 to 63 letters, digits and single hyphens. Made from the name when absent.' }),
   max_members: Nullable(Type.Integer({ minimum: 1, maximum: 100_000_000 })),
+  max_services: Nullable(Type.Integer({ minimum: 0, maximum: 10_000 })),
+  tier_id: Nullable(Id('tier')),
+  default_locale: Nullable(
+    Type.String({
+      maxLength: 35,
+      pattern: '^[A-Za-z]{2,3}(-[A-Za-z0-9]{2,8})*$',
+      'x-hint': 'must be a language tag, such as en',
+    }),
+  ),
+  default_login_methods: Nullable(LoginMethods),
   default_member_scopes: Scopes({ description: 'For a member who is added with no scopes.' }),
   scopes: Scopes({ description: 'What its own admins may hand out beside owner, admin and member.' }),
   invitation_enabled: Type.Boolean(),
@@ -52,6 +64,7 @@ const changeable = {
   ...rules,
   ...details,
   claims: Nullable(rules.claims),
+  branding: BrandingChanges,
   security: Shape(optional({ mfa_required: Nullable(Type.Boolean()) })),
 };
 
@@ -73,6 +86,8 @@ export const OrganizationView = Shape(
     issuer_id: Id('i'),
     ...rules,
     ...details,
+    branding: Branding,
+    custom_domain: Nullable(Shape({ domain: Type.String(), verified: Type.Boolean(), approved: Type.Boolean() })),
     security: Shape({ mfa_required: Type.Boolean() }),
     status: Choice(STATUSES),
     status_at: Time,

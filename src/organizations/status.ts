@@ -2,7 +2,7 @@ import type { EventType } from '../events/types.ts';
 import { ApiError, conflict } from '../http/errors.ts';
 import { now } from '../platform/clock.ts';
 import { given } from '../platform/json.ts';
-import type { Organization } from './model.ts';
+import { isFinal, type Organization } from './model.ts';
 import type { OrganizationChanges, Status } from './schemas.ts';
 
 /** Where each status may go, and the event that says so. Deletion is open to all, and has its own event. */
@@ -28,7 +28,8 @@ export function withStatus(organization: Organization, change: StatusChange): Or
     throw conflict(`An organization that is ${organization.status} cannot become ${status}.`);
   }
   const audit = { status_at: now(), status_reason: status_reason ?? null, status_by: status_by ?? null };
-  return { ...organization, status, ...audit };
+  const released = isFinal(status) && { custom_domain: null };
+  return { ...organization, status, ...audit, ...released };
 }
 
 export function transitionEvent(

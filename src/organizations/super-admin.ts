@@ -1,6 +1,24 @@
 import type { AccountWork } from '../events/record.ts';
-import { ApiError } from '../http/errors.ts';
+import { ApiError, found } from '../http/errors.ts';
 import type { IssuerWork } from '../issuers/model.ts';
+import { type Organization, organizationsOf } from './model.ts';
+
+/** The scopes that give a plain member of the super-admin organization a right. Its owners and admins hold all. */
+export const OPERATOR_RIGHTS = [
+  'ORG_READ',
+  'ORG_CREATE',
+  'ORG_UPDATE',
+  'ORG_APPROVE',
+  'ORG_SUSPEND',
+  'ORG_ARCHIVE',
+  'TIER_MANAGE',
+] as const;
+export type OperatorRight = (typeof OPERATOR_RIGHTS)[number];
+
+export async function superAdminOrganization(work: IssuerWork, lock = false): Promise<Organization> {
+  const organization = organizationsOf(work).where({ is_super_admin: true }).first();
+  return found(await (lock ? organization.forNoKeyUpdate() : organization), 'organization');
+}
 
 export function requireOperatorRights(work: AccountWork, what: string): void {
   if (work.mayChangeOperators) return;

@@ -1,3 +1,4 @@
+import { syncCustomSite } from '../domains/sites.ts';
 import { recordEvent } from '../events/record.ts';
 import { conflict, refusingDuplicates } from '../http/errors.ts';
 import { nextVersion } from '../platform/clock.ts';
@@ -6,10 +7,18 @@ import { type Organization, type OrganizationWork, organizationsOf, presentOrgan
 import type { OrganizationChanges } from './schemas.ts';
 import { transitionEvent, withStatus } from './status.ts';
 
-export async function updateOrganization(work: OrganizationWork, changes: OrganizationChanges): Promise<Organization> {
+/** `preset` is for what no caller sends as a field, such as a domain's proof. */
+export async function updateOrganization(
+  work: OrganizationWork,
+  changes: OrganizationChanges,
+  preset: Partial<Organization> = {},
+): Promise<Organization> {
   const before = work.organization;
   if (before.status === 'deleting') throw conflict('The organization is being deleted.');
-  const after = await saveOrganization(work, withStatus(await withFields(work, before, changes), changes));
+  const after = await saveOrganization(
+    work,
+    withStatus(await withFields(work, { ...before, ...preset }, changes), changes),
+  );
   await recordEvent(work, 'organization.updated', presentOrganization(after), after.id);
   const transition = transitionEvent(before, after);
   if (transition) await recordEvent(work, transition.type, transition.data, after.id);
@@ -20,6 +29,7 @@ export async function saveOrganization(work: OrganizationWork, changed: Organiza
   const saved = { ...changed, updated_at: nextVersion(work.organization) };
   const { issuer_id: _issuer, id, member_count: _count, ...columns } = saved;
   await refusingDuplicates(organizationsOf(work).where({ id }).update(columns), DUPLICATES);
+  await syncCustomSite(work, saved);
   work.organization = saved;
   return saved;
 }

@@ -1,7 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { extname } from 'node:path';
+import { brandOf } from '../branding/brand.ts';
 import type { Endpoint } from '../http/router.ts';
+import { findOrganization } from '../organizations/model.ts';
 import { packagePath } from '../platform/package.ts';
+import type { Page } from './page.ts';
 
 /** One endpoint for each shipped file, so that no request ever names a path. */
 export function assetEndpoints(): Endpoint[] {
@@ -18,3 +21,13 @@ export function assetEndpoints(): Endpoint[] {
     };
   });
 }
+
+/** Custom CSS is a stylesheet of its own, so there is no markup around it for it to escape into. */
+export const customCssPage: Page = {
+  method: 'GET',
+  path: '/brand.css',
+  async handle({ ctx, site, work, field }) {
+    ctx.type = 'css';
+    ctx.body = brandOf(site.issuer, await findOrganization(work, { id: field('org') }, false)).css ?? '';
+  },
+};

@@ -77,13 +77,14 @@ export function renderFailure(surface: Surface, error: unknown): void {
 }
 
 async function beginVisit(platform: Platform, ctx: Context, params: Params): Promise<Visit> {
-  const site = found(await findSite(platform, params.issuer_id ?? ''), 'issuer');
+  const site = found(await findSite(platform, ctx, params.issuer_id ?? ''), 'issuer');
   const fields = ctx.method === 'POST' ? await readForm(ctx) : new URLSearchParams(ctx.querystring);
   found([...Object.values(params), ...fields.values()].every(isStorable) || undefined, 'page');
   return {
     ctx,
     platform,
     site,
+    organization: site.organization,
     params,
     session: await findSession(platform.db, site, ctx.cookies.get(SESSION_COOKIE)),
     work: inIssuer(reading(platform), site.issuer),

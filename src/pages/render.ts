@@ -20,19 +20,22 @@ export interface Surface {
   locales?: string;
 }
 
-const MUSTER: Brand = { name: 'Muster', logoUrl: undefined, faviconUrl: undefined, color: undefined, onColor: '' };
+const MUSTER: Brand = { name: 'Muster', onColor: '#ffffff' };
 
-function localeOf({ ctx, locales }: Surface): Locale {
-  return chooseLocale([...(locales?.split(' ') ?? []), ...ctx.acceptsLanguages()]);
+function localeOf({ ctx, locales, organization }: Surface): Locale {
+  return chooseLocale([...(locales?.split(' ') ?? []), ...ctx.acceptsLanguages(), organization?.default_locale]);
 }
 
 // No form-action: browsers hold the redirects after a form to it too, and a sign-in ends at the app's address.
-export function setPageHeaders(ctx: Context, nonce = newSecret('hex')): void {
+export function setPageHeaders(ctx: Context, nonce = newSecret('hex'), brand = MUSTER): void {
+  const imageOrigins = [brand.logoUrl, brand.faviconUrl].flatMap(
+    (url) => URL.parse(url ?? '')?.origin.match(/^[\w.:/[\]-]+$/) ?? [],
+  );
   const policy = [
     "default-src 'none'",
     `style-src 'self' 'nonce-${nonce}'`,
     `script-src 'nonce-${nonce}'`,
-    "img-src 'self' https: data:",
+    ["img-src 'self' data:", ...imageOrigins].join(' '),
     "base-uri 'none'",
     "frame-ancestors 'none'",
   ];
@@ -44,10 +47,12 @@ export function setPageHeaders(ctx: Context, nonce = newSecret('hex')): void {
 }
 
 export function render(surface: Surface, view: string, data: object = {}, status = 200): void {
-  const { ctx, platform, site } = surface;
+  const { ctx, platform, site, organization } = surface;
   const nonce = newSecret('hex');
   const locale = localeOf(surface);
-  setPageHeaders(ctx, nonce);
+  const brand = site ? brandOf(site.issuer, organization) : MUSTER;
+  const root = site?.domain ? site.url : platform.settings.url;
+  setPageHeaders(ctx, nonce, brand);
   ctx.status = status;
   ctx.type = 'html';
   ctx.body = renderTemplate(view, {
@@ -57,8 +62,9 @@ export function render(surface: Surface, view: string, data: object = {}, status
     t: translator(locale),
     time: (time: number): string => formatTime(locale, time),
     base: site?.url,
-    asset: (name: string): string => `${platform.settings.url}/assets/${name}?v=${VERSION}`,
-    brand: site ? brandOf(site.issuer) : MUSTER,
+    asset: (name: string): string => `${root}/assets/${name}?v=${VERSION}`,
+    brand,
+    customCssUrl: brand.css && `${site?.url}/brand.css${organization ? `?org=${organization.id}` : ''}`,
     csrf: site && csrfToken(ctx, site, platform.vault),
   });
 }

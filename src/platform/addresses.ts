@@ -4,7 +4,7 @@ const LABEL = /^[a-z0-9](?:[a-z0-9-]{0,61}[a-z0-9])?$/;
 const ATOM = /^[\p{L}\p{M}\p{N}!#$%&'*+/=?^_`{|}~-]+$/u;
 
 /** The one form in which a domain is stored and compared: lower case, in ASCII. Undefined if it is no domain. */
-function normalizeDomain(input: string): string | undefined {
+export function normalizeDomain(input: string): string | undefined {
   const text = input.trim().replace(/\.$/, '');
   // The URL parser would cut these off or decode them, and so accept something other than what was typed.
   if (/[\s/\\?#%:@]/.test(text)) return undefined;

@@ -14,6 +14,16 @@ export function rowsOf<Row extends object>(db: Db, table: string, owner: object)
   return db(table).where(owner) as unknown as Rows<Row>;
 }
 
+export async function countOf(rows: Knex.QueryBuilder): Promise<number> {
+  const [row]: { count: number }[] = await rows.clone().clearSelect().clearOrder().count();
+  return row?.count ?? 0;
+}
+
+/** A LIKE pattern that finds this text anywhere, with its own wildcards taken literally. */
+export function containing(text: string): string {
+  return `%${text.replace(/[\\%_]/g, '\\$&')}%`;
+}
+
 export interface Database {
   db: Db;
   /** The connections under `db`, for the token path's prepared statements. */

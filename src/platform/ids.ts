@@ -1,7 +1,7 @@
 import { v7 } from 'uuid';
 
 export type IdPrefix =
-  'acc' | 'agt' | 'c' | 'dlv' | 'evt' | 'grp' | 'i' | 'inv' | 'key' | 'mem' | 'org' | 'req' | 'ses' | 'usr' | 'wh';
+  'acc' | 'agt' | 'c' | 'dlv' | 'evt' | 'grp' | 'i' | 'inv' | 'key' | 'mem' | 'org' | 'ses' | 'tier' | 'usr' | 'wh';
 
 /** Padded to one width, so that ids sort by the time they were made. */
 export function newId(prefix: IdPrefix): string {

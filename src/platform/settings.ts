@@ -1,3 +1,4 @@
+import { isIPv6 } from 'node:net';
 import { resolve } from 'node:path';
 import { type Network, parseNetwork } from './networks.ts';
 import { SetupError } from './setup-error.ts';
@@ -16,6 +17,7 @@ export interface Settings {
   smtpUrl: string | undefined;
   mailFrom: string;
   trustedProxies: Network[];
+  dnsServers: string[];
   outboundAllow: { hosts: string[]; networks: Network[] };
   logLevel: string;
 }
@@ -39,6 +41,7 @@ export function readSettings(environment: Environment): Settings {
     smtpUrl,
     mailFrom: parseMailFrom(read('MUSTER_MAIL_FROM') ?? `no-reply@${new URL(url).hostname}`),
     trustedProxies: splitList(read('MUSTER_TRUST_PROXY')).map(parseProxy),
+    dnsServers: splitList(read('MUSTER_DNS_SERVERS')).map(parseDnsServer),
     outboundAllow: parseOutboundAllow(splitList(read('MUSTER_OUTBOUND_ALLOW'))),
     logLevel: parseLogLevel(read('MUSTER_LOG_LEVEL') ?? 'info'),
   };
@@ -84,6 +87,12 @@ function parseProxy(text: string): Network {
   const network = /[.:]/.test(text) ? parseNetwork(text) : undefined;
   if (network) return network;
   throw new SetupError(`MUSTER_TRUST_PROXY must list addresses or CIDRs, such as 10.0.0.0/8, not "${text}".`);
+}
+
+function parseDnsServer(text: string): string {
+  const url = URL.parse(`dns://${isIPv6(text) ? `[${text}]` : text}`);
+  if (url?.hostname && url.port !== '0' && !url.pathname && !url.username) return `${url.hostname}:${url.port || 53}`;
+  throw new SetupError(`MUSTER_DNS_SERVERS must list servers as host:port, such as 192.0.2.1:53, not "${text}".`);
 }
 
 function parseOutboundAllow(entries: string[]): Settings['outboundAllow'] {

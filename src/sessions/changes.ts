@@ -1,11 +1,11 @@
 import { recordEvent } from '../events/record.ts';
 import type { IssuerWork } from '../issuers/model.ts';
-import { now } from '../platform/clock.ts';
+import { nextVersion, now } from '../platform/clock.ts';
 import { newId } from '../platform/ids.ts';
 import { hashSecret, newSecret } from '../platform/secrets.ts';
 import { presentSession, SESSION_LIFETIME, type Session } from './model.ts';
 
-type EndReason = 'logout' | 'revoked' | 'user_blocked' | 'user_deleted' | 'password_changed';
+type EndReason = 'logout' | 'revoked' | 'user_blocked' | 'user_deleted' | 'password_changed' | 'address_claimed';
 
 type SignIn = Pick<Session, 'user_id' | 'domain' | 'methods' | 'ip' | 'user_agent'>;
 
@@ -28,9 +28,26 @@ export async function startSession(work: IssuerWork, signIn: SignIn, current: Se
   } else if (current) {
     await endSession(work, current, 'logout');
   }
-  const session = { ...renewal, issuer_id: work.issuer.id, id: newId('ses'), logout_state: null, created_at: now() };
+  const session = {
+    ...renewal,
+    issuer_id: work.issuer.id,
+    id: newId('ses'),
+    logout_state: null,
+    active_org_id: null,
+    created_at: now(),
+  };
   await work.db('sessions').insert(session);
   await recordEvent(work, 'session.created', presentSession(session));
+  return cookie;
+}
+
+/** Notes the organization that the user is working in, and returns a new cookie in place of the old. */
+export async function activateInSession(work: IssuerWork, session: Session, orgId: string): Promise<string> {
+  const cookie = newSecret();
+  await work
+    .db('sessions')
+    .where({ issuer_id: work.issuer.id, id: session.id })
+    .update({ active_org_id: orgId, cookie_hash: hashSecret(cookie), updated_at: nextVersion(session) });
   return cookie;
 }
 
@@ -53,4 +70,8 @@ export async function endAllSessions(work: IssuerWork, userId: string, reason: E
   const owner = { issuer_id: work.issuer.id, user_id: userId };
   for (const session of await work.db<Session>('sessions').where(owner)) await endSession(work, session, reason);
   await work.db('grants').where(owner).delete();
+  await work
+    .db('links')
+    .where({ ...owner, used_at: null })
+    .delete();
 }

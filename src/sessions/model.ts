@@ -25,6 +25,7 @@ export interface Session {
   ip: string | null;
   user_agent: string | null;
   logout_state: JsonObject | null;
+  active_org_id: string | null;
   created_at: number;
   updated_at: number;
   expires_at: number;

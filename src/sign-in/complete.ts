@@ -1,6 +1,6 @@
 import { clientAddress } from '../http/request.ts';
+import { setCookie } from '../issuers/cookies.ts';
 import { settingsOf } from '../issuers/model.ts';
-import { setCookie } from '../pages/cookies.ts';
 import { changeAs, PageNotice, type Visit } from '../pages/page.ts';
 import { seeOther } from '../pages/render.ts';
 import { startSession } from '../sessions/changes.ts';

@@ -1,6 +1,5 @@
-import { findOrganization } from '../organizations/model.ts';
+import { byIdOrSlug, findOrganization } from '../organizations/model.ts';
 import { PageNotice, type Visit } from '../pages/page.ts';
-import { isId } from '../platform/ids.ts';
 
 /**
  * Why someone is signing in, and where they go afterwards. It rides through every sign-in page sealed,
@@ -39,7 +38,7 @@ export async function openFlow(visit: Visit): Promise<Flow> {
 
 export async function dressFor(visit: Visit, { org, locales }: Pick<Flow, 'org' | 'locales'>): Promise<void> {
   visit.locales = locales;
-  if (!org) return;
-  const organization = await findOrganization(visit.work, isId(org, 'org') ? { id: org } : { slug: org }, false);
+  if (!org || visit.site.organization) return;
+  const organization = await findOrganization(visit.work, byIdOrSlug(org), false);
   if (organization?.status === 'active') visit.organization = organization;
 }

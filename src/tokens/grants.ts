@@ -12,7 +12,11 @@ export interface Grant {
   session_id: string;
   /** The organization that the family is pinned to. */
   org_id: string | null;
+  active_org_id: string | null;
   offline: boolean;
+  parent_id: string | null;
+  /** When set, no token of the family outlives this time. */
+  ends_at: number | null;
   granted: JsonObject;
   request: JsonObject;
   expires_at: number;
@@ -26,7 +30,12 @@ export function hashSingleUse(kind: SingleUseKind, value: string): Buffer {
 }
 
 /** Stores a grant with its code. False if the sign-in or the client has just gone. */
-export async function createGrant(db: Db, site: Site, grant: Grant, code: string): Promise<boolean> {
+export async function createGrant(
+  db: Db,
+  site: Site,
+  grant: Omit<Grant, 'active_org_id' | 'parent_id' | 'ends_at'>,
+  code: string,
+): Promise<boolean> {
   const { rowCount } = await db.raw<{ rowCount: number }>(
     `WITH created AS (
        INSERT INTO grants (id, issuer_id, domain, client_id, user_id, session_id, org_id, offline, granted, request, expires_at)

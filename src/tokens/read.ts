@@ -1,4 +1,4 @@
-import { type LiveMembership, membershipsSql } from '../claims/memberships.ts';
+import { clientMembershipsSql, type LiveMembership, membershipsSql } from '../claims/memberships.ts';
 import type { Site } from '../issuers/site.ts';
 import { now } from '../platform/clock.ts';
 import type { Platform } from '../platform/platform.ts';
@@ -44,7 +44,7 @@ const USER_TOKEN = `
   FROM access_tokens t ${HOLDER_JOINS} WHERE t.jti = $3 AND t.hash = $4 AND t.expires_at > $5`;
 
 const CLIENT_TOKEN = `
-  SELECT ${membershipsSql('c.issuer_id', 'c.id', '$6::text')} AS memberships
+  SELECT ${clientMembershipsSql('$6::text')} AS memberships
   FROM access_tokens t JOIN clients c ON c.issuer_id = $1 AND c.id = $2
   WHERE t.jti = $3 AND t.hash = $4 AND t.expires_at > $5 AND t.grant_id IS NULL`;
 

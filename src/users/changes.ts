@@ -52,6 +52,18 @@ export async function updateUser(work: IssuerWork, user: User, changes: Hashed<U
   return saved;
 }
 
+/**
+ * Hands the account to whoever has just shown that the address is theirs. If it signed itself up and never proved
+ * the address, it may be a squatter's, so everything that let its maker in is taken away.
+ */
+export async function claimAddress(work: IssuerWork, user: User): Promise<User> {
+  if (user.email_verified) return user;
+  if (!user.self_registered) return save(work, user, { email_verified: true });
+  await endAllSessions(work, user.id, 'address_claimed');
+  await work.db('consents').where({ issuer_id: user.issuer_id, user_id: user.id }).delete();
+  return save(work, user, { email_verified: true, password_hash: null });
+}
+
 /** The account can be restored for 30 days. Its sign-ins end, and its seats are freed, at once. */
 export async function deleteUser(work: IssuerWork, user: User): Promise<void> {
   await save(work, user, { deleted_at: now() });

@@ -30,8 +30,9 @@ export async function getUser(work: IssuerWork, { user_id }: { user_id: string }
   return found(await (lock ? user.forNoKeyUpdate() : user), 'user');
 }
 
-export function findUserByEmail(work: IssuerWork, email: string): Promise<User | undefined> {
-  return usersOf(work).where({ email }).first();
+export function findUserByEmail(work: IssuerWork, email: string, lock = false): Promise<User | undefined> {
+  const user = usersOf(work).where({ email }).first();
+  return lock ? user.forNoKeyUpdate() : user;
 }
 
 export function requireEmail(input: string, field: string): string {

@@ -2,6 +2,7 @@ import { expandEventTypes } from '../events/model.ts';
 import { type AccountWork, queueDelivery } from '../events/record.ts';
 import { conflict, invalidField } from '../http/errors.ts';
 import { nextVersion, now } from '../platform/clock.ts';
+import { countOf } from '../platform/database.ts';
 import { newId } from '../platform/ids.ts';
 import { outboundProblem } from '../platform/outbound.ts';
 import { newSecret } from '../platform/secrets.ts';
@@ -13,7 +14,7 @@ const MAX_WEBHOOKS = 50;
 export async function createWebhook(work: AccountWork, fields: NewWebhook): Promise<WebhookView> {
   check(work, fields);
   await work.db('accounts').where({ id: work.accountId }).forNoKeyUpdate();
-  if ((await webhooksOf(work).pluck('id')).length >= MAX_WEBHOOKS) {
+  if ((await countOf(webhooksOf(work))) >= MAX_WEBHOOKS) {
     throw conflict(`An account can have ${MAX_WEBHOOKS} webhooks at most.`);
   }
   const id = newId('wh');

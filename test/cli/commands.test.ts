@@ -1,11 +1,12 @@
 import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { Browser } from '../support/browser.ts';
 import { newFolder, removeFolder, SECRET } from '../support/muster.ts';
 import { createDatabase, needs, sql } from '../support/needs.ts';
 import { freePort, muster, ROOT, serve } from '../support/processes.ts';
 import { startReceiver } from '../support/receiver.ts';
-import { Tenant } from '../support/tenant.ts';
+import { PASSWORD, Tenant } from '../support/tenant.ts';
 import { times } from '../support/wait.ts';
 
 function expectOneLine({ code, stdout, stderr }, pattern) {
@@ -43,6 +44,7 @@ describe('The muster command', () => {
     MUSTER_TRUST_PROXY: 'true',
     MUSTER_OUTBOUND_ALLOW: 'http://localhost',
     MUSTER_LOG_LEVEL: 'loud',
+    MUSTER_DNS_SERVERS: 'dns:port',
   };
   for (const [name, value] of Object.entries(badSettings)) {
     it(`names a bad ${name} in one line`, async () => {
@@ -142,6 +144,27 @@ describe('The muster command', () => {
       for (const each of [credentials, JSON.parse((await muster(['keys', 'create', '--json'], env)).stdout)]) {
         expect((await new Tenant(server, each).superAdminOrg()).slug).to.equal('super-admin');
       }
+    });
+
+    it('adds an operator, whose link sets a password once, and shuts out whoever had squatted on the address', async () => {
+      const credentials = JSON.parse((await muster(['init', '--json'], env)).stdout);
+      const server = await start({ ...env, SMTP_URL: `smtp://127.0.0.1:${await freePort()}` });
+      const tenant = new Tenant(server, { ...credentials, issuer_url: `${server.url}/${credentials.issuer_id}` });
+      const app = await tenant.app({ scopes: ['muster:admin'] });
+      const squatter = { email: 'root@example.com', password: 'the squatter’s own phrase' };
+      const { page, redeem } = await app.begin({ prompt: 'create', scope: 'openid muster:admin' });
+      const squatted = await redeem(await page.submit(squatter));
+
+      expectOneLine(await muster(['operators', 'add', 'root'], env), /not an email address/);
+      const { stdout } = await muster(['operators', 'add', 'Root@Example.com'], { ...env, MUSTER_URL: server.url });
+      expect((await tenant.apiFor(squatted).get('/admin/tiers')).status).to.equal(401);
+      expect((await app.authorize(squatter)).page.alert).to.include('incorrect');
+
+      const form = await new Browser().open(stdout.match(/http\S+/)[0]);
+      await form.submit({ password: PASSWORD });
+      expect((await form.submit({ password: `another ${PASSWORD}` })).heading).to.equal('This link has been used');
+      const tokens = await app.signIn({ ...squatter, password: PASSWORD }, { scope: 'openid muster:admin' });
+      expect((await tenant.apiFor(tokens).get('/admin/tiers')).status).to.equal(200);
     });
 
     it('refuses another secret, and a database from a later release', async () => {

@@ -4,7 +4,17 @@ import { expect } from 'chai';
 import { ROOT } from '../support/processes.ts';
 
 // Every folder that is not named here is a feature.
-const LAYERS = { platform: 0, http: 1, pages: 3, 'sign-in': 4, reference: 4, oidc: 5, cli: 6 };
+const LAYERS = {
+  platform: 0,
+  http: 1,
+  pages: 3,
+  'sign-in': 4,
+  reference: 4,
+  'self-service': 4,
+  admin: 4,
+  oidc: 5,
+  cli: 6,
+};
 const FEATURE = 2;
 
 describe('The source', () => {

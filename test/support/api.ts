@@ -15,7 +15,7 @@ async function describedOperations(baseUrl) {
       const checks = {};
       return {
         method: method.toUpperCase(),
-        pattern: new RegExp(`${path.replace(/\{\w+\}/g, '[^/]+')}$`),
+        pattern: new RegExp(`^${path.replace(/\{\w+\}/g, '[^/]+')}$`),
         responses,
         checkFor(key) {
           checks[key] ??= compile(responses[key].content?.['application/json'].schema);
@@ -29,10 +29,10 @@ async function describedOperations(baseUrl) {
 export const basic = (id, secret) => `Basic ${Buffer.from(`${id}:${secret}`).toString('base64')}`;
 
 /** One API call. Every answer is checked against the OpenAPI document that the server publishes. */
-export async function call(baseUrl, method, path, { body, raw, headers = {} } = {}) {
+export async function call(baseUrl, method, path, { body, raw, headers = {}, send = fetch } = {}) {
   described ??= await describedOperations(baseUrl);
   const content = raw ?? JSON.stringify(body);
-  const response = await fetch(baseUrl + path, {
+  const response = await send(baseUrl + path, {
     method,
     body: content,
     headers: { ...(content !== undefined && { 'content-type': 'application/json' }), ...headers },
@@ -42,7 +42,9 @@ export async function call(baseUrl, method, path, { body, raw, headers = {} } = 
   const { status } = response;
   expect(status, `${method} ${path}: ${text}`).not.to.equal(500);
 
-  const operation = described.find((each) => each.method === method && each.pattern.test(path.split('?')[0]));
+  const operation = described.find(
+    (each) => each.method === method && each.pattern.test(path.split('?')[0].replace(/^\/api\//, '/root/api/')),
+  );
   if (operation) {
     const key = status >= 400 ? `${String(status)[0]}XX` : status;
     expect(operation.responses, `${method} ${path}`).to.have.property(key);

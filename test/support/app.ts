@@ -1,7 +1,8 @@
 import { expect } from 'chai';
-import { createRemoteJWKSet, jwtVerify } from 'jose';
+import { createRemoteJWKSet, customFetch, jwtVerify } from 'jose';
 import * as oidc from 'openid-client';
 import { APP_ORIGIN, Browser } from './browser.ts';
+import { localFetch } from './dns.ts';
 
 export const CALLBACK = `${APP_ORIGIN}/callback`;
 
@@ -11,12 +12,15 @@ export class App {
     const metadata = { id_token_signed_response_alg: client.response_signature_alg };
     const auth = authentication ?? (client.secret ? oidc.ClientSecretBasic(client.secret) : oidc.None());
     const execute = [oidc.allowInsecureRequests, oidc.enableNonRepudiationChecks];
-    return new App(client, await oidc.discovery(new URL(issuerUrl), client.id, metadata, auth, { execute }));
+    return new App(
+      client,
+      await oidc.discovery(new URL(issuerUrl), client.id, metadata, auth, { execute, [oidc.customFetch]: localFetch }),
+    );
   }
 
   constructor(client, config) {
     Object.assign(this, { client, id: client.id, config, endpoints: config.serverMetadata() });
-    this.keys = createRemoteJWKSet(new URL(this.endpoints.jwks_uri));
+    this.keys = createRemoteJWKSet(new URL(this.endpoints.jwks_uri), { [customFetch]: localFetch });
   }
 
   /** An authorization request, and the function that redeems its answer. */

@@ -1,28 +1,29 @@
 import { parse } from 'node-html-parser';
 import { CookieJar } from 'tough-cookie';
+import { localFetch } from './dns.ts';
 
 /** Where test apps say they live. Nothing listens there: a browser stops when it is sent on. */
 export const APP_ORIGIN = 'https://app.example.test';
 
 /** A browser without JavaScript. */
 export class Browser {
-  jar = new CookieJar();
+  jar = new CookieJar(undefined, { allowSpecialUseDomain: true });
 
   constructor(headers = {}) {
     this.headers = headers;
   }
 
   async request(url, init = {}) {
-    const cookie = await this.jar.getCookieString(String(url));
-    const headers = { accept: 'text/html', ...(cookie && { cookie }), ...this.headers, ...init.headers };
-    const response = await fetch(url, { ...init, headers, redirect: 'manual' });
+    const cookie = [this.headers.cookie, await this.jar.getCookieString(String(url))].filter(Boolean).join('; ');
+    const headers = { accept: 'text/html', ...this.headers, ...(cookie && { cookie }), ...init.headers };
+    const response = await localFetch(url, { ...init, headers, redirect: 'manual' });
     for (const header of response.headers.getSetCookie()) await this.jar.setCookie(header, String(url));
     return response;
   }
 
   async open(address, init) {
     const url = new URL(address);
-    if (!['localhost', '127.0.0.1'].includes(url.hostname)) return new Page(this, url);
+    if (url.protocol !== 'http:') return new Page(this, url);
     const response = await this.request(url, init);
     const html = await response.text();
     const location = response.headers.get('location');

@@ -1,11 +1,13 @@
-import { mkdtemp, rm } from 'node:fs/promises';
+import { cp, mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createAccount } from '../../src/cli/accounts.ts';
 import { startServer } from '../../src/cli/server.ts';
 import { sweep } from '../../src/cli/sweeper.ts';
 import { generateSigningKeys } from '../../src/issuers/signing-keys.ts';
+import { openEmbedded } from '../../src/platform/embedded.ts';
 import { transact } from '../../src/platform/work.ts';
+import { startDns } from './dns.ts';
 import { startMailbox } from './mailbox.ts';
 import { createDatabase, needs, REDIS_URL } from './needs.ts';
 import { Tenant } from './tenant.ts';
@@ -15,16 +17,27 @@ export const SECRET = 'a secret for tests, and for nothing else';
 export const newFolder = () => mkdtemp(join(tmpdir(), 'muster-test-'));
 export const removeFolder = (folder) => rm(folder, { recursive: true, force: true });
 
+let template;
+
+// Making an embedded database takes seconds, and copying one does not.
+function emptyDatabase() {
+  template ??= newFolder().then(async (folder) => (await openEmbedded(folder)).close().then(() => folder));
+  return template;
+}
+
 /** A real server in this process, so that it shares the clock that tests move. */
 export async function startMuster({ postgres = process.env.TEST_DATABASE === 'postgres', env = {} } = {}) {
   const folder = await newFolder();
   const mailbox = await startMailbox();
+  const dns = await startDns();
   const database = postgres ? await createDatabase() : undefined;
+  if (!postgres) await cp(join(await emptyDatabase(), 'database'), join(folder, 'database'), { recursive: true });
   const environment = {
     PORT: '0',
     MUSTER_DATA_DIR: folder,
     MUSTER_LOG_LEVEL: process.env.TEST_LOG_LEVEL ?? 'silent',
     MUSTER_OUTBOUND_ALLOW: '127.0.0.1',
+    MUSTER_DNS_SERVERS: dns.address,
     SMTP_URL: mailbox.url,
     ...(database && { DATABASE_URL: database.url, REDIS_URL, MUSTER_SECRET: SECRET }),
     ...env,
@@ -33,6 +46,7 @@ export async function startMuster({ postgres = process.env.TEST_DATABASE === 'po
   const muster = {
     environment,
     mailbox,
+    dns,
     folder,
     url: server.platform.settings.url,
     port: server.port,
@@ -55,7 +69,7 @@ export async function startMuster({ postgres = process.env.TEST_DATABASE === 'po
     replica: () => startServer({ ...environment, PORT: '0', MUSTER_URL: muster.url }),
     async stop() {
       await server.stop();
-      await Promise.all([mailbox.close(), database?.drop(), removeFolder(folder)]);
+      await Promise.all([mailbox.close(), dns.close(), database?.drop(), removeFolder(folder)]);
     },
   };
   return muster;
@@ -79,4 +93,5 @@ export function onPostgres() {
 
 export async function stopSharedServers() {
   for (const muster of Object.values(shared)) await (await muster).stop();
+  if (template) await removeFolder(await template);
 }

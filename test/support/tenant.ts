@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { apiAt, basic } from './api.ts';
 import { App, CALLBACK } from './app.ts';
+import { Browser } from './browser.ts';
 
 export const PASSWORD = 'plum tractor violin 47';
 
@@ -76,6 +77,30 @@ export class Tenant {
     const mail = await this.muster.mailbox.next(invitation.email_invited);
     const token = new URL(mail.link).searchParams.get('token');
     return { ...invitation, path: `${org.path}/invitations/${invitation.id}`, mail, link: mail.link, token };
+  }
+
+  /** The self-service and Admin APIs, as a holder of these tokens or this browser sees them. */
+  apiFor(credential) {
+    const cookie = credential.jar?.getCookieStringSync(`${this.issuerUrl}/`);
+    const headers = cookie === undefined ? { authorization: `Bearer ${credential.access_token}` } : { cookie };
+    return { ...apiAt(this.muster.url, `/${this.issuerId}/api`, headers), headers };
+  }
+
+  get admin() {
+    return apiAt(this.muster.url, `/${this.issuerId}/api/admin`, { authorization: this.authorization });
+  }
+
+  /** A new user who is signed in, and a member of `org` with these scopes if one is given. */
+  async person(org, scopes = ['member'], params = {}) {
+    this.ownApp ??= this.app({ scopes: ['muster:admin'] });
+    const [app, user, browser] = [await this.ownApp, await this.user(), new Browser()];
+    if (org) await this.join(org, user, { scopes });
+    const tokens = await app.signIn(user, params, browser);
+    return { ...user, app, browser, tokens, api: this.apiFor(tokens) };
+  }
+
+  async operator(scopes = ['owner']) {
+    return this.person(await this.superAdminOrg(), scopes, { scope: 'openid muster:admin' });
   }
 
   async events(filter = {}) {

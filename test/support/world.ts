@@ -45,9 +45,17 @@ export async function furnish(tenant) {
     webhook_id: webhook.id,
     delivery_id: (await account.ok.get(`/webhooks/${webhook.id}/deliveries`))[0].id,
   };
+  const owner = await tenant.person(org, ['owner']);
+  Object.assign(ids, {
+    org: org.id,
+    service_id: (await owner.api.ok.post(`${org.path}/services`, { name: 'Service' })).id,
+    tier_id: (await tenant.admin.ok.post('/tiers', { name: unique('Tier') })).id,
+  });
   const special = { restoreUser: { user_id: deletedUser.id }, restoreIssuer: { issuer_id: deletedIssuer.issuerId } };
   return {
     tenant,
+    org,
+    owner,
     accessToken: tokens.access_token,
     organizationKey: basic(organizationKey.id, organizationKey.secret),
     idsFor: (route) => ({

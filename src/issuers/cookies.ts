@@ -1,5 +1,5 @@
 import type { Context } from 'koa';
-import type { Site } from '../issuers/site.ts';
+import type { Site } from './site.ts';
 
 /** Scoped to the site's own path, so that issuers on one host never see each other's cookies. */
 export function cookieOptions({ url }: Site): { path: string; httpOnly: true; sameSite: 'lax'; secure: boolean } {

@@ -1,0 +1,44 @@
+import { asKeyHolder, requireScope } from '../api-keys/door.ts';
+import { authenticateKey } from '../api-keys/model.ts';
+import { identifyCaller, requireTokenScope } from '../callers/caller.ts';
+import { asCaller, asOperator } from '../callers/rights.ts';
+import { found, notFound } from '../http/errors.ts';
+import { type Door, nestedDoor } from '../http/route.ts';
+import type { IssuerWork } from '../issuers/model.ts';
+import { findSite } from '../issuers/site.ts';
+import { byIdOrSlug, findOrganization } from '../organizations/model.ts';
+import { type OperatorRight, requireOperatorRights } from '../organizations/super-admin.ts';
+
+export const adminDoor: Door<IssuerWork, OperatorRight> = {
+  prefix: '/{issuer_id}/api/admin',
+  security: ['accessToken', 'signInCookie', 'managementKey'],
+  async admit({ ctx, params, right, platform }) {
+    const site = found(await findSite(platform, ctx, params.issuer_id ?? ''), 'issuer');
+    const { issuer } = site;
+    if (/^basic /i.test(ctx.get('authorization'))) {
+      const key = await authenticateKey(platform.db, ctx);
+      if (key.account_id !== issuer.account_id) throw notFound('issuer');
+      requireScope(key, right === 'ORG_READ' ? 'issuers.organizations:read' : 'issuers.organizations:write');
+      return { caller: key.id, enter: async (work) => ({ ...asKeyHolder(work, key), issuer }) };
+    }
+    const caller = await identifyCaller(platform, ctx, site);
+    if (caller.token) requireTokenScope(caller.token, 'muster:admin');
+    return {
+      caller: `${caller.userId} ${caller.token?.client.id}`,
+      enter: (work) => asOperator(asCaller(work, caller), right),
+    };
+  },
+};
+
+export const adminOrganizationDoor = nestedDoor(
+  adminDoor,
+  '/organizations/{org}',
+  async (work, { org = '' }, changing, right) => {
+    const organization = found(await findOrganization(work, byIdOrSlug(org), changing), 'organization');
+    // Archiving and deleting it are refused to everyone alike, by the status machine.
+    const refusedAnyway = right === 'ORG_ARCHIVE';
+    if (changing && organization.is_super_admin && !refusedAnyway)
+      requireOperatorRights(work, 'the super-admin organization');
+    return { ...work, organization };
+  },
+);

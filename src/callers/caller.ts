@@ -1,0 +1,71 @@
+import type { Context } from 'koa';
+import { type Client, cachedClient } from '../clients/model.ts';
+import { bearerToken, isCrossOrigin } from '../http/credentials.ts';
+import { ApiError } from '../http/errors.ts';
+import { arrivalOf, type Site } from '../issuers/site.ts';
+import type { Platform } from '../platform/platform.ts';
+import { findSession, SESSION_COOKIE, type Session } from '../sessions/model.ts';
+import type { AccessClaims } from '../tokens/access-tokens.ts';
+import type { Grant } from '../tokens/grants.ts';
+import { readAccessToken } from '../tokens/read.ts';
+
+/** A signed-in user, known by an access token or by the browser's cookie. What they may do is looked up later, live. */
+export interface Caller {
+  site: Site;
+  userId: string;
+  /** The only organization that they can reach. */
+  pin: string | null;
+  activeOrgId: string | null;
+  session?: Session;
+  token?: PresentedToken;
+}
+
+export interface PresentedToken {
+  claims: AccessClaims;
+  grant: Grant;
+  client: Client;
+}
+
+function callerBySession(site: Site, session: Session): Caller {
+  return {
+    site,
+    session,
+    userId: session.user_id,
+    pin: site.organization?.id ?? null,
+    activeOrgId: session.active_org_id,
+  };
+}
+
+export async function identifyCaller(platform: Platform, ctx: Context, site: Site): Promise<Caller> {
+  if (ctx.get('authorization')) return callerByToken(platform, site, bearerToken(ctx) ?? '');
+  const session = arrivalOf(ctx).atRoot
+    ? undefined
+    : await findSession(platform.db, site, ctx.cookies.get(SESSION_COOKIE));
+  if (!session) throw unauthorized('Send an access token, or the cookie of a sign-in.', 'Bearer');
+  if (!['GET', 'HEAD'].includes(ctx.method) && isCrossOrigin(ctx, site.url)) {
+    throw new ApiError('access_denied', 'A cookie makes changes only from Muster’s own origin. Send an access token.');
+  }
+  return callerBySession(site, session);
+}
+
+/** The scope must have been granted, and the operator must still allow it to the client. */
+export function requireTokenScope({ claims, client }: PresentedToken, scope: string): void {
+  if (claims.scope?.split(' ').includes(scope) && client.settings.scopes.includes(scope)) return;
+  throw new ApiError('insufficient_scope', `The access token lacks the scope ${scope}.`, {
+    headers: { 'WWW-Authenticate': `Bearer error="insufficient_scope", scope="${scope}"` },
+  });
+}
+
+async function callerByToken(platform: Platform, site: Site, jwt: string): Promise<Caller> {
+  const { claims, grant } = (await readAccessToken(platform, site, jwt)) ?? {};
+  const client = claims && (await cachedClient(platform, site.issuer.id, claims.client_id));
+  if (!claims || !client) throw unauthorized('The access token is not valid.');
+  if (claims.aud !== client.id) throw unauthorized('The access token was issued for another resource.');
+  if (!grant) throw new ApiError('access_denied', 'This API is for users, and the token is a client’s own.');
+  const pin = claims.org_id ?? grant.org_id;
+  return { site, userId: grant.user_id, pin, activeOrgId: grant.active_org_id, token: { claims, grant, client } };
+}
+
+function unauthorized(description: string, challenge = 'Bearer error="invalid_token"'): ApiError {
+  return new ApiError('unauthorized', description, { headers: { 'WWW-Authenticate': challenge } });
+}

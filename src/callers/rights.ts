@@ -1,0 +1,82 @@
+import { readMemberships } from '../claims/memberships.ts';
+import { ApiError, notFound } from '../http/errors.ts';
+import { type IssuerWork, inIssuer } from '../issuers/model.ts';
+import { activeUsersHolding, findMember, type Member } from '../memberships/model.ts';
+import { effectiveScopes, type Role, roleOf } from '../memberships/scopes.ts';
+import { byIdOrSlug, findOrganization, type Organization, type OrganizationWork } from '../organizations/model.ts';
+import { type OperatorRight, superAdminOrganization } from '../organizations/super-admin.ts';
+import type { Work } from '../platform/work.ts';
+import type { Caller } from './caller.ts';
+
+export interface CallerWork extends IssuerWork {
+  caller: Caller;
+}
+
+/** Work by a member in their own organization. `member` was read under the organization's lock. */
+export interface MemberWork extends CallerWork, OrganizationWork {
+  member: Member;
+  role: Role | null;
+}
+
+/** `head` is an owner or, where there is none, an admin. */
+export type MemberRight = 'member' | 'admin' | 'head' | 'owner';
+
+export function asCaller(work: Work, caller: Caller): CallerWork {
+  return { ...inIssuer(work, caller.site.issuer, { type: 'user', id: caller.userId }), caller };
+}
+
+/** A credential may be narrower than its user: pinned to one organization, or issued to a client with an allowlist. */
+export function canReach({ pin, token }: Caller, orgId: string): boolean {
+  const setting = token?.client.settings.organizations;
+  return (pin ?? orgId) === orgId && (setting?.mode !== 'allowlist' || setting.ids.includes(orgId));
+}
+
+export function isAdmin(role: Role | null): boolean {
+  return role === 'owner' || role === 'admin';
+}
+
+/** To anyone but its members, an organization does not exist. */
+export async function asMember(
+  outer: CallerWork,
+  name: string,
+  right: MemberRight,
+  lock: boolean,
+): Promise<MemberWork> {
+  const organization = await findOrganization(outer, byIdOrSlug(name), lock);
+  const work = organization && (await membershipIn(outer, organization));
+  if (!work) throw notFound('organization');
+  if (!(await holdsRight(work, right))) {
+    throw new ApiError('access_denied', `Only ${right === 'admin' ? 'an owner or admin' : 'an owner'} may do this.`);
+  }
+  return work;
+}
+
+async function holdsRight(work: MemberWork, right: MemberRight): Promise<boolean> {
+  if (right === 'member' || work.role === 'owner') return true;
+  if (work.role !== 'admin' || right === 'owner') return false;
+  return right === 'admin' || !(await activeUsersHolding(work, ['owner']).first());
+}
+
+export async function asOperator(outer: CallerWork, right: OperatorRight): Promise<CallerWork> {
+  const work = await membershipIn(outer, await superAdminOrganization(outer));
+  if (!work) throw new ApiError('access_denied', 'This is for members of the super-admin organization.');
+  if (!isAdmin(work.role) && !effectiveScopes(work.member).includes(right)) {
+    throw new ApiError('access_denied', `This needs the right ${right}.`);
+  }
+  return { ...outer, mayChangeOperators: work.mayChangeOperators };
+}
+
+async function membershipIn(outer: CallerWork, organization: Organization): Promise<MemberWork | undefined> {
+  const { caller } = outer;
+  const member = canReach(caller, organization.id) && (await findMember({ ...outer, organization }, caller.userId));
+  if (!member) return undefined;
+  if (member.status !== 'active') throw new ApiError('access_denied', 'Your membership is suspended.');
+  const role = roleOf(effectiveScopes(member));
+  return { ...outer, organization, member, role, mayChangeOperators: organization.is_super_admin && isAdmin(role) };
+}
+
+/** The organizations that `asMember` would let the caller into. */
+export async function usableOrganizationIds({ db, issuer, caller }: CallerWork): Promise<string[]> {
+  const memberships = await readMemberships(db, issuer.id, caller.userId);
+  return memberships.filter(({ id, status }) => status === 'active' && canReach(caller, id)).map(({ id }) => id);
+}

@@ -1,0 +1,23 @@
+import type { IssuerWork } from '../issuers/model.ts';
+import { containing, type Rows } from '../platform/database.ts';
+import { foldName } from './fields.ts';
+import { type Organization, organizationsOf } from './model.ts';
+import type { Status } from './schemas.ts';
+
+interface Search {
+  search?: string;
+  status?: Status;
+  sort?: 'name' | 'createdAt';
+  order?: 'asc' | 'desc';
+}
+
+/** Newest first, or by name from A, unless told. */
+export function searchOrganizations(work: IssuerWork, { search, status, sort, order }: Search): Rows<Organization> {
+  const direction = order ?? (sort === 'name' ? 'asc' : 'desc');
+  const organizations = organizationsOf(work);
+  if (status) organizations.where({ status });
+  if (search?.trim())
+    organizations.whereRaw('(name_key LIKE :text OR slug LIKE :text)', { text: containing(foldName(search)) });
+  if (sort === 'name') organizations.orderBy('name_key', direction);
+  return organizations.orderBy('id', direction);
+}

@@ -1,0 +1,39 @@
+import { identifyCaller, requireTokenScope } from '../callers/caller.ts';
+import { asCaller, asMember, type CallerWork, type MemberRight } from '../callers/rights.ts';
+import { found } from '../http/errors.ts';
+import { type Door, nestedDoor } from '../http/route.ts';
+import { setCookie } from '../issuers/cookies.ts';
+import { cachedSigningKeys, type SigningKey } from '../issuers/signing-keys.ts';
+import { findSite } from '../issuers/site.ts';
+import { SESSION_COOKIE, SESSION_LIFETIME } from '../sessions/model.ts';
+
+export interface UserWork extends CallerWork {
+  keys: SigningKey[];
+  renewCookie(value: string): void;
+}
+
+const door: Door<UserWork, string> = {
+  prefix: '/{issuer_id}/api',
+  security: ['accessToken', 'signInCookie'],
+  async admit({ ctx, params, platform }) {
+    const site = found(await findSite(platform, ctx, params.issuer_id ?? ''), 'issuer');
+    const caller = await identifyCaller(platform, ctx, site);
+    if (caller.token && !caller.token.client.settings.first_party)
+      requireTokenScope(caller.token, 'organizations:manage');
+    const keys = await cachedSigningKeys(platform, site.issuer.id);
+    const renewCookie = (value: string): void => setCookie(ctx, site, SESSION_COOKIE, value, SESSION_LIFETIME);
+    return {
+      // The pin and the scopes too, or a narrower credential could replay an answer that holds wider tokens.
+      caller: [caller.userId, caller.token?.client.id, caller.pin, caller.token?.claims.scope].join(' '),
+      enter: async (work) => ({ ...asCaller(work, caller), keys, renewCookie }),
+    };
+  },
+};
+
+export const userDoor: Door<UserWork, 'any user'> = door;
+
+export const memberDoor = nestedDoor(
+  door as Door<UserWork, MemberRight>,
+  '/organizations/{org}',
+  async (work, { org = '' }, changing, right) => ({ ...work, ...(await asMember(work, org, right, changing)) }),
+);

@@ -1,0 +1,66 @@
+import { v7 } from 'uuid';
+import { organizationClaims } from '../claims/claim.ts';
+import { readMemberships } from '../claims/memberships.ts';
+import { type Client, isPublic } from '../clients/model.ts';
+import { ApiError } from '../http/errors.ts';
+import type { SigningKey } from '../issuers/signing-keys.ts';
+import type { Site } from '../issuers/site.ts';
+import { now, SECOND, toSeconds } from '../platform/clock.ts';
+import type { Db } from '../platform/database.ts';
+import { newSecret } from '../platform/secrets.ts';
+import { type AccessClaims, signAccessToken } from './access-tokens.ts';
+import { type Grant, hashSingleUse, revokeGrant } from './grants.ts';
+
+interface Reissue {
+  site: Site;
+  keys: SigningKey[];
+  token: { claims: AccessClaims; grant: Grant; client: Client };
+  activeOrgId: string;
+  /** Whether the presented family is revoked, or lives on as the new one's parent. */
+  replace: boolean;
+}
+
+/** A new family, bought with an access token. It holds nothing more than that token did, and lasts no longer. */
+export async function reissue(
+  db: Db,
+  { site, keys, token: { claims, grant, client }, activeOrgId, replace }: Reissue,
+): Promise<{ access_token: string; refresh_token: string | null }> {
+  const presented = db('grants').where({ issuer_id: site.issuer.id, id: grant.id });
+  if (!(await presented.forUpdate().first('id'))) throw new ApiError('unauthorized', 'The access token was revoked.');
+  if (replace) await revokeGrant(db, site.issuer.id, grant.id);
+
+  const { sub, aud, scope, sid, auth_time, amr, exp } = claims;
+  // When the refresh token that came with the presented access token runs out.
+  const endsAt = Math.min(
+    (claims.iat + client.settings.refresh_token_ttl) * SECOND,
+    grant.ends_at ?? Number.POSITIVE_INFINITY,
+  );
+  const id = v7();
+  const pin = claims.org_id ?? grant.org_id;
+  await db('grants').insert({
+    ...grant,
+    id,
+    org_id: pin,
+    active_org_id: activeOrgId,
+    parent_id: replace ? grant.parent_id : grant.id,
+    granted: JSON.stringify({ openid: grant.granted.openid }),
+    request: JSON.stringify({ ...grant.request, scope, resource: undefined }),
+    ends_at: endsAt,
+    expires_at: Math.max(endsAt, exp * SECOND),
+  });
+
+  const memberships = await readMemberships(db, site.issuer.id, sub);
+  const organizations = organizationClaims(memberships, { client, selected: pin, active: activeOrgId });
+  const kept = { sub, aud, scope, sid, auth_time, amr, exp };
+  const access = await signAccessToken(site, keys, client, { ...kept, iat: toSeconds(now()), ...organizations });
+  await db('access_tokens').insert({ jti: access.jti, grant_id: id, hash: access.hash, expires_at: access.expiresAt });
+
+  // A public client has no secret, so a stolen access token alone would buy a refresh token that works.
+  if (isPublic(client.type) || !client.settings.grant_types.includes('refresh_token')) {
+    return { access_token: access.jwt, refresh_token: null };
+  }
+  const refresh = newSecret();
+  const hash = hashSingleUse('refresh token', refresh);
+  await db('single_use_tokens').insert({ hash, grant_id: id, created_at: now(), expires_at: endsAt });
+  return { access_token: access.jwt, refresh_token: refresh };
+}
