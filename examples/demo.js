@@ -16,7 +16,8 @@ const MEMBERSHIPS = {
   Initech: { scopes: ['member'] },
 };
 
-const server = createServer().listen(process.env.PORT ?? 4001, '127.0.0.1');
+const starting = (_request, response) => response.writeHead(503, { refresh: '1' }).end('Starting Muster...');
+const server = createServer(starting).listen(process.env.PORT ?? 4001, '127.0.0.1');
 await once(server, 'listening').catch((error) => {
   console.error(`The demo cannot listen (${error.code}). Set PORT to a free port.`);
   process.exit(1);
@@ -68,7 +69,8 @@ const client = await core('POST', '/clients', {
   organizations: { include: ['name'] },
 });
 
-server.on('request', await createApp({ appUrl, issuerUrl: credentials.issuer_url, client, core, sampleUser: USER }));
+const app = await createApp({ appUrl, issuerUrl: credentials.issuer_url, client, core, sampleUser: USER });
+server.off('request', starting).on('request', app);
 console.log(`
 Open ${appUrl}
 

@@ -8,6 +8,8 @@ CREATE TABLE users (
   -- Made on the sign-up page, so its address is only a claim until it is verified.
   self_registered boolean NOT NULL,
   password_hash text,
+  -- Rises whenever every sign-in is ended, which also voids one that is half done.
+  sign_in_epoch integer NOT NULL,
   profile jsonb NOT NULL,
   metadata jsonb NOT NULL,
   status text NOT NULL CHECK (status IN ('active', 'blocked')),
@@ -62,6 +64,11 @@ CREATE TABLE organizations (
   scopes text[] NOT NULL,
   invitation_enabled boolean NOT NULL,
   security jsonb NOT NULL,
+  sso jsonb NOT NULL,
+  sso_secret bytea,
+  -- What a sign-in must have met, worked out from the columns above at each save so that the claim reads one small
+  -- value. Null when there is nothing to meet.
+  assurance jsonb,
   claims jsonb NOT NULL,
   metadata jsonb NOT NULL,
   public_metadata jsonb NOT NULL,

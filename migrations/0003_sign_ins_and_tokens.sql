@@ -41,7 +41,7 @@ CREATE TABLE links (
   email text NOT NULL,
   user_id identifier,
   -- Where to go on to, sealed.
-  flow bytea,
+  flow text,
   created_at bigint NOT NULL,
   expires_at bigint NOT NULL,
   used_at bigint,
@@ -73,6 +73,8 @@ CREATE TABLE grants (
   session_id identifier NOT NULL,
   org_id identifier,
   active_org_id identifier,
+  -- How the user had signed in when this was authorized.
+  methods text[] NOT NULL,
   offline boolean NOT NULL,
   -- A family that was bought with an access token ends no later than the one that paid, and is revoked with it.
   parent_id uuid REFERENCES grants ON DELETE CASCADE,

@@ -1,4 +1,4 @@
-import { asKeyHolder, requireScope } from '../api-keys/door.ts';
+import { asKeyHolder, callerName, requireScope } from '../api-keys/door.ts';
 import { authenticateKey } from '../api-keys/model.ts';
 import { identifyCaller, requireTokenScope } from '../callers/caller.ts';
 import { asCaller, asOperator } from '../callers/rights.ts';
@@ -19,7 +19,7 @@ export const adminDoor: Door<IssuerWork, OperatorRight> = {
       const key = await authenticateKey(platform.db, ctx);
       if (key.account_id !== issuer.account_id) throw notFound('issuer');
       requireScope(key, right === 'ORG_READ' ? 'issuers.organizations:read' : 'issuers.organizations:write');
-      return { caller: key.id, enter: async (work) => ({ ...asKeyHolder(work, key), issuer }) };
+      return { caller: callerName(key), enter: async (work) => ({ ...asKeyHolder(work, key), issuer }) };
     }
     const caller = await identifyCaller(platform, ctx, site);
     if (caller.token) requireTokenScope(caller.token, 'muster:admin');

@@ -18,6 +18,11 @@ export function asKeyHolder(work: Work, key: ApiKey): KeyHolderWork {
   return { ...work, key, accountId: key.account_id, actor, mayChangeOperators: key.scopes.includes('*') };
 }
 
+// With its scopes, so that a key that has been narrowed cannot replay what it could do before.
+export function callerName({ id, scopes }: ApiKey): string {
+  return [id, ...scopes].join(' ');
+}
+
 export const keyDoor: Door<KeyHolderWork, Right | 'any key'> = {
   prefix: '/v1',
   security: ['managementKey'],
@@ -25,7 +30,7 @@ export const keyDoor: Door<KeyHolderWork, Right | 'any key'> = {
     const key = await authenticateKey(platform.db, ctx);
     if (params.account_id !== undefined && params.account_id !== key.account_id) throw notFound('account');
     if (right !== 'any key') requireScope(key, right);
-    return { caller: key.id, enter: async (work) => asKeyHolder(work, key) };
+    return { caller: callerName(key), enter: async (work) => asKeyHolder(work, key) };
   },
 };
 

@@ -3,8 +3,10 @@ import { type Client, cachedClient } from '../clients/model.ts';
 import { bearerToken, isCrossOrigin } from '../http/credentials.ts';
 import { ApiError } from '../http/errors.ts';
 import { arrivalOf, type Site } from '../issuers/site.ts';
+import type { Db } from '../platform/database.ts';
 import type { Platform } from '../platform/platform.ts';
-import { findSession, SESSION_COOKIE, type Session } from '../sessions/model.ts';
+import type { SignIn } from '../sessions/assurance.ts';
+import { findSession, SESSION_COOKIE, type Session, signInOfSession } from '../sessions/model.ts';
 import type { AccessClaims } from '../tokens/access-tokens.ts';
 import type { Grant } from '../tokens/grants.ts';
 import { readAccessToken } from '../tokens/read.ts';
@@ -13,6 +15,7 @@ import { readAccessToken } from '../tokens/read.ts';
 export interface Caller {
   site: Site;
   userId: string;
+  signIn: SignIn;
   /** The only organization that they can reach. */
   pin: string | null;
   activeOrgId: string | null;
@@ -26,8 +29,9 @@ export interface PresentedToken {
   client: Client;
 }
 
-function callerBySession(site: Site, session: Session): Caller {
+async function callerBySession(db: Db, site: Site, session: Session): Promise<Caller> {
   return {
+    signIn: await signInOfSession(db, session),
     site,
     session,
     userId: session.user_id,
@@ -45,7 +49,7 @@ export async function identifyCaller(platform: Platform, ctx: Context, site: Sit
   if (!['GET', 'HEAD'].includes(ctx.method) && isCrossOrigin(ctx, site.url)) {
     throw new ApiError('access_denied', 'A cookie makes changes only from Muster’s own origin. Send an access token.');
   }
-  return callerBySession(site, session);
+  return callerBySession(platform.db, site, session);
 }
 
 /** The scope must have been granted, and the operator must still allow it to the client. */
@@ -57,13 +61,20 @@ export function requireTokenScope({ claims, client }: PresentedToken, scope: str
 }
 
 async function callerByToken(platform: Platform, site: Site, jwt: string): Promise<Caller> {
-  const { claims, grant } = (await readAccessToken(platform, site, jwt)) ?? {};
+  const { claims, grant, user } = (await readAccessToken(platform, site, jwt)) ?? {};
   const client = claims && (await cachedClient(platform, site.issuer.id, claims.client_id));
   if (!claims || !client) throw unauthorized('The access token is not valid.');
   if (claims.aud !== client.id) throw unauthorized('The access token was issued for another resource.');
-  if (!grant) throw new ApiError('access_denied', 'This API is for users, and the token is a client’s own.');
+  if (!grant || !user) throw new ApiError('access_denied', 'This API is for users, and the token is a client’s own.');
   const pin = claims.org_id ?? grant.org_id;
-  return { site, userId: grant.user_id, pin, activeOrgId: grant.active_org_id, token: { claims, grant, client } };
+  return {
+    site,
+    userId: user.id,
+    signIn: { email: user.email, methods: grant.methods },
+    pin,
+    activeOrgId: grant.active_org_id,
+    token: { claims, grant, client },
+  };
 }
 
 function unauthorized(description: string, challenge = 'Bearer error="invalid_token"'): ApiError {

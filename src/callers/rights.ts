@@ -6,6 +6,7 @@ import { effectiveScopes, type Role, roleOf } from '../memberships/scopes.ts';
 import { byIdOrSlug, findOrganization, type Organization, type OrganizationWork } from '../organizations/model.ts';
 import { type OperatorRight, superAdminOrganization } from '../organizations/super-admin.ts';
 import type { Work } from '../platform/work.ts';
+import { missingStep, type Step } from '../sessions/assurance.ts';
 import type { Caller } from './caller.ts';
 
 export interface CallerWork extends IssuerWork {
@@ -20,6 +21,16 @@ export interface MemberWork extends CallerWork, OrganizationWork {
 
 /** `head` is an owner or, where there is none, an admin. */
 export type MemberRight = 'member' | 'admin' | 'head' | 'owner';
+
+/** A refusal that signing in again with `org=` would lift. */
+class StepUpNeeded extends ApiError {
+  constructor(organization: Organization, step: Step) {
+    super(
+      'access_denied',
+      `This sign-in has not met the organization’s rules (${step}). Sign in with org=${organization.id}.`,
+    );
+  }
+}
 
 export function asCaller(work: Work, caller: Caller): CallerWork {
   return { ...inIssuer(work, caller.site.issuer, { type: 'user', id: caller.userId }), caller };
@@ -71,6 +82,8 @@ async function membershipIn(outer: CallerWork, organization: Organization): Prom
   const member = canReach(caller, organization.id) && (await findMember({ ...outer, organization }, caller.userId));
   if (!member) return undefined;
   if (member.status !== 'active') throw new ApiError('access_denied', 'Your membership is suspended.');
+  const step = missingStep(organization.assurance, caller.signIn);
+  if (step) throw new StepUpNeeded(organization, step);
   const role = roleOf(effectiveScopes(member));
   return { ...outer, organization, member, role, mayChangeOperators: organization.is_super_admin && isAdmin(role) };
 }
@@ -78,5 +91,10 @@ async function membershipIn(outer: CallerWork, organization: Organization): Prom
 /** The organizations that `asMember` would let the caller into. */
 export async function usableOrganizationIds({ db, issuer, caller }: CallerWork): Promise<string[]> {
   const memberships = await readMemberships(db, issuer.id, caller.userId);
-  return memberships.filter(({ id, status }) => status === 'active' && canReach(caller, id)).map(({ id }) => id);
+  return memberships
+    .filter(
+      ({ id, status, assurance }) =>
+        status === 'active' && canReach(caller, id) && !missingStep(assurance, caller.signIn),
+    )
+    .map(({ id }) => id);
 }

@@ -1,17 +1,21 @@
 import Type, { type Static } from 'typebox';
 import type { Client } from '../clients/model.ts';
+import { found } from '../http/errors.ts';
 import { Choice, Id, Nullable, optional, Shape } from '../http/schema.ts';
 import type { IssuerWork } from '../issuers/model.ts';
+import { sessionsOf } from '../sessions/model.ts';
 import type { User } from '../users/model.ts';
-import { ClaimEntry, EXCLUSIONS, exclusionOf, fitForJwt, organizationClaims } from './claim.ts';
+import { type Audience, ClaimEntry, EXCLUSIONS, exclusionOf, fitForJwt, organizationClaims } from './claim.ts';
 import { readMemberships } from './memberships.ts';
 
 export const Explanation = Shape(
   {
     ...optional({
       organizations: Type.Array(ClaimEntry),
+      organizations_step_up: Type.Array(Id('org')),
       organizations_overflow: Type.Literal(true, { description: 'The JWTs would leave the array out.' }),
     }),
+    session_id: Nullable(Id('ses')),
     excluded: Type.Array(
       Shape({ id: Id('org'), name: Nullable(Type.String()), reason: Choice([...EXCLUSIONS, 'user_blocked']) }),
     ),
@@ -19,17 +23,24 @@ export const Explanation = Shape(
   { title: 'Explanation' },
 );
 
+/** Judged for the given sign-in, or else the user's latest; with none at all, as for a password alone. */
 export async function explainClaim(
   work: IssuerWork,
   user: User,
   client: Client | undefined,
+  sessionId?: string,
 ): Promise<Static<typeof Explanation>> {
   const memberships = await readMemberships(work.db, work.issuer.id, user.id);
+  const sessions = sessionsOf(work, user.id).orderBy('authenticated_at', 'desc');
+  const session = sessionId
+    ? found(await sessions.where({ id: sessionId }).first(), 'session')
+    : await sessions.first();
+  const audience: Audience = { client, signIn: { email: user.email, methods: session?.methods ?? ['password'] } };
   const blocked = user.status === 'blocked';
-  const claims = organizationClaims(blocked ? [] : memberships, { client });
+  const claims = organizationClaims(blocked ? [] : memberships, audience);
   const excluded = memberships.flatMap((membership) => {
-    const reason = blocked ? ('user_blocked' as const) : exclusionOf(membership, { client });
+    const reason = blocked ? ('user_blocked' as const) : exclusionOf(membership, audience);
     return reason ? [{ id: membership.id, name: membership.name, reason }] : [];
   });
-  return { ...claims, ...fitForJwt(claims), excluded };
+  return { ...claims, ...fitForJwt(claims), excluded, session_id: session?.id ?? null };
 }

@@ -3,6 +3,7 @@ import type { Status } from '../organizations/schemas.ts';
 import type { Db } from '../platform/database.ts';
 import { isId } from '../platform/ids.ts';
 import type { JsonObject } from '../platform/json.ts';
+import type { Assurance } from '../sessions/assurance.ts';
 
 /** All that the claim needs to know about one membership. */
 export interface LiveMembership {
@@ -10,6 +11,7 @@ export interface LiveMembership {
   name: string | null;
   slug: string;
   claims: JsonObject;
+  assurance: Assurance | null;
   organization_status: Status;
   status: 'active' | 'suspended';
   title: string | null;
@@ -18,7 +20,7 @@ export interface LiveMembership {
   joined_at: number;
 }
 
-const ORGANIZATION_COLUMNS = 'o.id, o.name, o.slug, o.claims, o.status AS organization_status';
+const ORGANIZATION_COLUMNS = 'o.id, o.name, o.slug, o.claims, o.assurance, o.status AS organization_status';
 
 /**
  * SQL for a member's memberships as a JSON array, to be made part of the statement that reads a token.

@@ -1,3 +1,4 @@
+import { accountPages } from '../account/pages.ts';
 import { adminRoutes } from '../admin/routes.ts';
 import { managementKeyRoutes } from '../api-keys/routes.ts';
 import { claimRoutes } from '../claims/routes.ts';
@@ -15,10 +16,17 @@ import { customCssPage } from '../pages/assets.ts';
 import type { Page } from '../pages/page.ts';
 import { selfServiceRoutes } from '../self-service/routes.ts';
 import { sessionRoutes } from '../sessions/routes.ts';
+import { enrolPages } from '../sign-in/enrol.ts';
 import { invitationPages } from '../sign-in/invitation.ts';
+import { magicLinkPages } from '../sign-in/magic-link.ts';
+import { passkeyPages } from '../sign-in/passkey.ts';
 import { passwordPages } from '../sign-in/password.ts';
 import { resetPages } from '../sign-in/reset.ts';
+import { secondFactorPages } from '../sign-in/second-factor.ts';
 import { signUpPages } from '../sign-in/sign-up.ts';
+import { ssoPages } from '../sign-in/sso-callback.ts';
+import { verifyEmailPages } from '../sign-in/verify-email.ts';
+import { ssoRoutes } from '../sso/routes.ts';
 import { userRoutes } from '../users/routes.ts';
 import { webhookRoutes } from '../webhooks/routes.ts';
 
@@ -29,6 +37,7 @@ export const routes: Route[] = [
   ...groupRoutes,
   ...invitationRoutes,
   ...organizationKeyRoutes,
+  ...ssoRoutes,
   ...userRoutes,
   ...sessionRoutes,
   ...claimRoutes,
@@ -42,4 +51,17 @@ export const routes: Route[] = [
   ...adminRoutes,
 ];
 
-export const pages: Page[] = [...passwordPages, ...signUpPages, ...resetPages, ...invitationPages, customCssPage];
+export const pages: Page[] = [
+  ...passwordPages,
+  ...signUpPages,
+  ...resetPages,
+  ...magicLinkPages,
+  ...verifyEmailPages,
+  ...passkeyPages,
+  ...secondFactorPages,
+  ...enrolPages,
+  ...ssoPages,
+  ...accountPages,
+  ...invitationPages,
+  customCssPage,
+];

@@ -25,6 +25,10 @@ export type ClientKind = 'client' | 'agent';
 
 export const OIDC_SCOPES = ['openid', 'profile', 'email', 'address', 'phone', 'offline_access'];
 
+export function mayAskFor({ settings }: Client, scope: string): boolean {
+  return OIDC_SCOPES.includes(scope) || settings.scopes.includes(scope);
+}
+
 /** Whether its own tokens carry the claim. */
 export function holdsMemberships({ type, org_id }: Client): boolean {
   return type === 'agent' || org_id !== null;

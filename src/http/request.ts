@@ -4,7 +4,7 @@ import type { Context, Middleware } from 'koa';
 import { inNetworks } from '../platform/networks.ts';
 import type { Platform } from '../platform/platform.ts';
 import type { Settings } from '../platform/settings.ts';
-import { type ApiError, toApiError } from './errors.ts';
+import { type ApiError, invalidField, toApiError } from './errors.ts';
 
 /** Gives each request an id and a log line, and turns whatever it throws into an answer. */
 export function requestFrame({ log, settings }: Platform): Middleware {
@@ -13,6 +13,10 @@ export function requestFrame({ log, settings }: Platform): Middleware {
     const started = performance.now();
     const offered = ctx.get('x-request-id');
     const requestId = /^[\w.-]{1,64}$/.test(offered) ? offered : randomUUID();
+    if (!ctx.url.startsWith('/') && !URL.canParse(ctx.url)) {
+      ctx.body = refuse(ctx, log, invalidField('path', 'is not a valid address')).body;
+      return;
+    }
     // The query is never logged: it carries codes and link tokens.
     const { method, path } = ctx;
     ctx.set({ 'X-Request-Id': requestId, 'Cache-Control': 'no-store', 'X-Content-Type-Options': 'nosniff' });

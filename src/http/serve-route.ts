@@ -8,7 +8,7 @@ import { checkIfMatch, etagOf } from './etag.ts';
 import { type Answer, answerOnce, claimKey, idempotencyKey } from './idempotency.ts';
 import { type Params, type Route, successStatus } from './route.ts';
 import { Shape } from './schema.ts';
-import { isStorable, validate } from './validate.ts';
+import { checkStorable, isStorable, validate } from './validate.ts';
 
 const NOTHING = Shape({});
 
@@ -20,6 +20,8 @@ export async function serveRoute(platform: Platform, route: Route, ctx: Context,
   const query = { ...ctx.query };
   const body = changing ? await readJson(ctx) : {};
   const key = idempotencyKey(ctx, caller);
+  // Its fingerprint walks the whole body, before validation has bounded the depth.
+  if (key) checkStorable(body, [], 'body');
 
   // The path is looked up first, so that an id out of reach is a 404 whatever else is wrong with the request.
   const open = async (work: Work, lock: boolean) => {

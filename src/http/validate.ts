@@ -35,7 +35,7 @@ export function isStorable(text: string): boolean {
 }
 
 // What JSON can say but the database would refuse or silently change.
-function checkStorable(value: unknown, path: string[], part: string): void {
+export function checkStorable(value: unknown, path: string[], part: string): void {
   const refuse = (message: string): never => {
     throw invalidField(path.join('.').toWellFormed().slice(0, 200) || part, message);
   };

@@ -4,13 +4,14 @@ import { mergeMetadata } from '../http/validate.ts';
 import { addMember, updateMember } from '../memberships/changes.ts';
 import { findMember, type Member } from '../memberships/model.ts';
 import { type OrganizationWork, ownedBy, requireActive } from '../organizations/model.ts';
-import { nextVersion, now, SECOND } from '../platform/clock.ts';
+import { now, SECOND } from '../platform/clock.ts';
 import { newId } from '../platform/ids.ts';
 import { hashSecret, newSecret } from '../platform/secrets.ts';
 import { updateUser } from '../users/changes.ts';
 import { findUserByEmail, getUser, requireEmail } from '../users/model.ts';
 import { mailInvitation } from './mail.ts';
 import { type Invitation, invitationsOf, presentInvitation, statusOf, tokenPurpose } from './model.ts';
+import { saveInvitation } from './save.ts';
 import { DEFAULT_SECONDS, type InvitationChanges, LONGEST_SECONDS, type NewInvitation } from './schemas.ts';
 
 export async function createInvitation(work: OrganizationWork, fields: NewInvitation): Promise<Invitation> {
@@ -58,7 +59,7 @@ export function updateInvitation(
   if (expires_at !== undefined && (expires_at <= now() || expires_at > now() + LONGEST_SECONDS * SECOND)) {
     throw invalidField('expires_at', 'must be in the future, and within 30 days, in Unix milliseconds');
   }
-  return save(work, invitation, 'updated', {
+  return saveInvitation(work, invitation, 'updated', {
     ...changes,
     scopes: [...new Set(changes.scopes ?? invitation.scopes)],
     metadata: mergeMetadata(invitation.metadata, changes.metadata),
@@ -78,7 +79,7 @@ export function closeInvitation(
   status: 'declined' | 'revoked',
 ): Promise<Invitation> {
   requirePending(invitation);
-  return save(work, invitation, status, { status, closed_at: now() });
+  return saveInvitation(work, invitation, status, { status, closed_at: now() });
 }
 
 /** The caller has shown the mailed token, and is signed in as this user. Together that proves the address. */
@@ -100,7 +101,7 @@ export async function acceptInvitation(
     ? await updateMember(work, existing, { scopes: [...existing.scopes, ...scopes] })
     : await addMember(work, { member_id: user.id, scopes, user_title });
   if (!user.email_verified) await updateUser(work, user, { email_verified: true });
-  await save(work, invitation, 'accepted', { status: 'accepted', closed_at: now() });
+  await saveInvitation(work, invitation, 'accepted', { status: 'accepted', closed_at: now() });
   return member;
 }
 
@@ -108,24 +109,11 @@ export async function acceptInvitation(
 export async function expireInvitations(work: OrganizationWork, email?: string): Promise<void> {
   const due = invitationsOf(work, 'expired').where({ status: 'pending', ...(email && { email_invited: email }) });
   for (const invitation of await due.limit(100)) {
-    await save({ ...work, actor: SYSTEM }, invitation, 'expired', {
+    await saveInvitation({ ...work, actor: SYSTEM }, invitation, 'expired', {
       status: 'expired',
       closed_at: invitation.expires_at,
     });
   }
-}
-
-async function save(
-  work: OrganizationWork,
-  invitation: Invitation,
-  verb: 'updated' | 'accepted' | 'declined' | 'revoked' | 'expired',
-  changes: Partial<Invitation>,
-): Promise<Invitation> {
-  const columns = { ...changes, updated_at: nextVersion(invitation) };
-  await invitationsOf(work).where({ id: invitation.id }).update(columns);
-  const saved = { ...invitation, ...columns };
-  await recordEvent(work, `organization.invitation.${verb}`, presentInvitation(saved), saved.org_id);
-  return saved;
 }
 
 function requireInviting({ organization }: OrganizationWork): void {

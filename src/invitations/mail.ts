@@ -9,7 +9,9 @@ export const INVITATION_PATH = '/accept-org-invite';
 
 export function mailInvitation(work: OrganizationWork, invitation: Invitation): Promise<void> {
   const { issuer, organization } = work;
-  const base = settingsOf(issuer).invitation_base_url?.replace(/\/+$/, '') ?? issuerUrl(work.settings, issuer.id);
+  // Whoever sets the base receives the token, and setting it takes less than making an operator does.
+  const ownBase = organization.is_super_admin ? null : settingsOf(issuer).invitation_base_url;
+  const base = ownBase?.replace(/\/+$/, '') ?? issuerUrl(work.settings, issuer.id);
   const token = work.vault.unseal(tokenPurpose(invitation.id), invitation.token);
   const locale = chooseLocale([organization.default_locale]);
   const t = translator(locale);
@@ -23,6 +25,6 @@ export function mailInvitation(work: OrganizationWork, invitation: Invitation): 
     lead: t(inviter ? 'invitation.leadFrom' : 'invitation.lead', names),
     quote: invitation.message ?? organization.details.invitation_message,
     action: { label: t('mail.invitation.action'), url: `${base}${INVITATION_PATH}?token=${token}` },
-    footnote: t('mail.invitation.footnote', { time: formatTime(locale, invitation.expires_at) }),
+    footnote: t('mail.footnote', { time: formatTime(locale, invitation.expires_at) }),
   });
 }

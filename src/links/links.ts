@@ -5,7 +5,7 @@ import { type Rows, rowsOf } from '../platform/database.ts';
 import { hashSecret, newSecret } from '../platform/secrets.ts';
 
 /** Each purpose is also the path of the page that the link opens. */
-export type LinkPurpose = '/reset-password';
+export type LinkPurpose = '/reset-password' | '/magic-link' | '/verify-email';
 
 /** A one-time link that proves an address. */
 export interface Link {
@@ -15,7 +15,8 @@ export interface Link {
   purpose: LinkPurpose;
   email: string;
   user_id: string | null;
-  flow: Buffer | null;
+  /** Sealed. */
+  flow: string | null;
   created_at: number;
   expires_at: number;
   used_at: number | null;
@@ -23,10 +24,10 @@ export interface Link {
 
 interface NewLink extends Pick<Link, 'purpose' | 'email' | 'user_id'> {
   lifetime: number;
-  flow?: Buffer;
+  flow?: string;
 }
 
-function linksOf({ db, issuer }: IssuerWork): Rows<Link> {
+export function linksOf({ db, issuer }: IssuerWork): Rows<Link> {
   return rowsOf(db, 'links', { issuer_id: issuer.id });
 }
 

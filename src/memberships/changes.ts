@@ -3,6 +3,7 @@ import { recordEvent } from '../events/record.ts';
 import { groupsOf } from '../groups/model.ts';
 import { conflict, found, invalidField } from '../http/errors.ts';
 import { mergeMetadata } from '../http/validate.ts';
+import { revokeInvitationTo } from '../invitations/save.ts';
 import type { IssuerWork } from '../issuers/model.ts';
 import {
   findOrganization,
@@ -79,6 +80,7 @@ export async function removeMember(work: OrganizationWork, member: Member): Prom
     .where({ ...ownedBy(work), member_id: member.member_id })
     .delete();
   await countMembers(work, -1);
+  if (member.email) await revokeInvitationTo(work, member.email);
   await recordEvent(work, 'organization.membership.deleted', presentMember(member), work.organization.id);
 }
 

@@ -2,14 +2,16 @@ import { type Account, errors } from 'oidc-provider';
 import { fitForJwt, membershipNamed, type OrganizationClaims, organizationClaims } from '../claims/claim.ts';
 import type { LiveMembership } from '../claims/memberships.ts';
 import { toSeconds } from '../platform/clock.ts';
+import { signInOf } from '../tokens/read.ts';
 import { recordOf } from './clients.ts';
 import { type OidcContext, stateOf } from './request-state.ts';
 
 /** The memberships were read a moment ago in this same request, by the statement that read the token. */
-export function findAccount(ctx: OidcContext, accountId: string): Account {
+export function findAccount(ctx: OidcContext, accountId: string, token?: object): Account {
   const state = stateOf(ctx);
-  // An authorization request issues nothing but a code.
-  if (!state.holder) return { accountId, claims: () => ({ sub: accountId }) };
+  // An authorization request issues only a code. A replay issues nothing, and must reach the check that revokes it.
+  if (!state.holder || (token && 'consumed' in token && token.consumed))
+    return { accountId, claims: () => ({ sub: accountId }) };
 
   const { user, grant, memberships } = state.holder;
   const claims = claimsFor(ctx, memberships, state.accessToken?.claims.org_id ?? grant.org_id);
@@ -23,7 +25,8 @@ export function findAccount(ctx: OidcContext, accountId: string): Account {
 export function claimsFor(ctx: OidcContext, memberships: LiveMembership[], pin: string | null): OrganizationClaims {
   const client = recordOf(ctx.oidc.client);
   const name = ctx.oidc.route === 'token' ? ctx.oidc.body?.org : undefined;
-  const audience = { client, active: stateOf(ctx).holder?.grant.active_org_id };
+  const { holder } = stateOf(ctx);
+  const audience = { client, signIn: signInOf(holder), active: holder?.grant.active_org_id };
   if (!name) return organizationClaims(memberships, { ...audience, selected: pin });
   if (typeof name !== 'string') throw new errors.InvalidRequest("'org' parameter must not be provided twice");
 

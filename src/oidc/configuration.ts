@@ -4,6 +4,7 @@ import { cookieOptions } from '../issuers/cookies.ts';
 import { SIGNING_ALGORITHMS } from '../issuers/signing-keys.ts';
 import { toSeconds } from '../platform/clock.ts';
 import { LOCALES } from '../platform/messages.ts';
+import { ACR } from '../sessions/assurance.ts';
 import { SESSION_COOKIE, SESSION_LIFETIME } from '../sessions/model.ts';
 import { findAccount } from './account.ts';
 import { adapterFor } from './adapter.ts';
@@ -12,7 +13,7 @@ import { mayIntrospect } from './introspection.ts';
 import { renderError, renderLoggedOut, renderLogout } from './pages.ts';
 import { authorizationPolicy, draftGrant } from './policy.ts';
 import type { Realm } from './request-state.ts';
-import { CLAIMS_BY_SCOPE, keepOfflineAccess, resourceServer } from './scopes.ts';
+import { CLAIMS_BY_SCOPE, resourceServer, settleScopes } from './scopes.ts';
 
 export const ENDPOINTS = {
   authorization: '/authorize',
@@ -40,11 +41,12 @@ export function configurationFor(realm: Realm): Configuration {
     discovery: { ui_locales_supported: [...LOCALES] },
     allowOmittingSingleRegisteredRedirectUri: false,
 
+    acrValues: Object.values(ACR),
     scopes: OIDC_SCOPES,
     claims: CLAIMS_BY_SCOPE,
     // Many apps read only the ID token, so it carries the claims of every scope granted.
     conformIdTokenClaims: false,
-    extraParams: { org: keepOfflineAccess },
+    extraParams: { org: settleScopes },
     findAccount,
 
     interactions: { policy: authorizationPolicy(realm), url: (_ctx, { uid }) => `${site.url}/interaction/${uid}` },

@@ -3,9 +3,11 @@ import { type Consent, rememberConsent } from '../clients/consents.ts';
 import { type Client, cachedClient, OIDC_SCOPES } from '../clients/model.ts';
 import { type Page, PageNotice, type Visit } from '../pages/page.ts';
 import { render, seeOther } from '../pages/render.ts';
+import type { Step } from '../sessions/assurance.ts';
 import type { Session } from '../sessions/model.ts';
 import { dressFor, type Flow, flowUrl } from '../sign-in/flow.ts';
 import { signUpIsOpen } from '../sign-in/forms.ts';
+import { runStep, startSignIn } from '../sign-in/steps.ts';
 import { getUser } from '../users/model.ts';
 import { pinToSite } from './mount.ts';
 import type { ProviderFor } from './provider.ts';
@@ -35,7 +37,9 @@ async function open(providerFor: ProviderFor, visit: Visit): Promise<Waiting> {
     if (!(error instanceof errors.SessionNotFound)) throw error;
   });
   const client = interaction && (await cachedClient(platform, site.issuer.id, String(interaction.params.client_id)));
-  if (!interaction || !client) throw new PageNotice('error.expired', { status: 400 });
+  // A mailed link that is opened in another browser signs that one in, but the app's request is not there.
+  if (!interaction || !client)
+    throw new PageNotice(visit.session ? 'error.elsewhere' : 'error.expired', { status: 400 });
   const hint = (name: string, form: RegExp): string | undefined =>
     textParam(interaction.params, name)?.match(form)?.[0];
   const flow: Flow = {
@@ -57,11 +61,17 @@ async function proceed(waiting: Waiting): Promise<void> {
     if (client.settings.first_party) return resume(waiting, { consent: { accountId: session.user_id } });
     return askConsent(waiting, session);
   }
+  if (session && name === 'step_up') {
+    const unchanged = String(session.methods) === String(details.methods);
+    return unchanged ? runStep(visit, { ...flow, stepUp: true }, details.step as Step) : resume(waiting, {});
+  }
   // A sign-in from before the request began is the one that was found wanting.
   if (session && session.authenticated_at >= Number(details.since)) {
     return resume(waiting, { login: { accountId: session.user_id }, create: {}, select_account: {} });
   }
-  seeOther(visit.ctx, flowUrl(visit, name === 'create' && signUpIsOpen(visit) ? '/sign-up' : '/sign-in', flow));
+  if (name === 'create' && signUpIsOpen(visit)) return seeOther(visit.ctx, flowUrl(visit, '/sign-up', flow));
+  const { prompt, max_age } = interaction.params;
+  await startSignIn(visit, { ...flow, fresh: max_age !== undefined || String(prompt).includes('login') });
 }
 
 async function askConsent({ visit, interaction, client }: Waiting, session: Session): Promise<void> {

@@ -2,6 +2,7 @@ import type { Client as LibraryClient } from 'oidc-provider';
 import { organizationClaims } from '../claims/claim.ts';
 import { cachedClient, holdsMemberships } from '../clients/model.ts';
 import { isJsonObject } from '../platform/json.ts';
+import { signInOf } from '../tokens/read.ts';
 import { recordOf } from './clients.ts';
 import { type OidcContext, type Realm, stateOf } from './request-state.ts';
 
@@ -22,7 +23,13 @@ export async function completeIntrospection({ platform, site }: Realm, ctx: Oidc
     ? {
         ...ctx.body,
         ...(accessToken && { sub: accessToken.claims.sub, aud: accessToken.claims.aud }),
-        ...(isMember && organizationClaims(memberships, { client, selected, active: holder?.grant.active_org_id })),
+        ...(isMember &&
+          organizationClaims(memberships, {
+            client,
+            signIn: signInOf(holder),
+            selected,
+            active: holder?.grant.active_org_id,
+          })),
       }
     : { active: false };
 }

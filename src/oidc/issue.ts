@@ -1,6 +1,6 @@
 import { errors } from 'oidc-provider';
 import { readMemberships } from '../claims/memberships.ts';
-import { holdsMemberships } from '../clients/model.ts';
+import { holdsMemberships, mayAskFor } from '../clients/model.ts';
 import { now, SECOND, toSeconds } from '../platform/clock.ts';
 import { signAccessToken } from '../tokens/access-tokens.ts';
 import { hashSingleUse, revokeGrant } from '../tokens/grants.ts';
@@ -52,13 +52,16 @@ async function issueToUser({ platform, site, keys }: Realm, ctx: OidcContext): P
   if (!holder || !presented || !draft) throw new Error('Tokens were drafted for a grant that Muster does not know');
   const client = recordOf(ctx.oidc.client);
   const source = code ?? refreshDraft;
+  // A scope that the operator has since taken from the client is not handed out again.
+  const scope = [...draft.scopes].filter((each) => mayAskFor(client, each)).join(' ') || undefined;
   const access = await signAccessToken(site, keys, client, {
     sub: holder.user.id,
     aud: String(draft.aud ?? client.id),
-    scope: draft.scope || undefined,
+    scope,
     sid: holder.grant.session_id,
     auth_time: source?.authTime,
     amr: source?.amr,
+    acr: source?.acr,
     ...lifetime(ctx),
     ...claims,
   });
@@ -74,7 +77,7 @@ async function issueToUser({ platform, site, keys }: Realm, ctx: OidcContext): P
   const spent = hashSingleUse(presented.kind, presented.value);
   const grace = rotating ? client.settings.refresh_grace * SECOND : 0;
   if (await exchange(platform, { spent, grace, access, refresh })) {
-    return { access_token: access.jwt, refresh_token: refresh?.value };
+    return { access_token: access.jwt, refresh_token: refresh?.value, scope };
   }
   await revokeGrant(platform.db, site.issuer.id, holder.grant.id);
   throw new errors.InvalidGrant(`${presented.kind} already used`);

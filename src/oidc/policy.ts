@@ -1,15 +1,14 @@
-import { errors, type Grant, interactionPolicy } from 'oidc-provider';
+import { type Grant, interactionPolicy } from 'oidc-provider';
 import { v7 } from 'uuid';
-import { membershipNamed, organizationClaims } from '../claims/claim.ts';
-import { readMemberships } from '../claims/memberships.ts';
 import { type Consent, hasConsented } from '../clients/consents.ts';
 import { now } from '../platform/clock.ts';
 import { recordOf } from './clients.ts';
-import { type OidcContext, type Realm, stateOf, textParam } from './request-state.ts';
+import { type OidcContext, type Realm, stateOf } from './request-state.ts';
+import { needsStepUp } from './selection.ts';
 
 const { Check, Prompt } = interactionPolicy;
 
-/** What an authorization request must pass, in order: a sign-in, the organization that it selects, consent. */
+/** What an authorization request must pass, in order: a sign-in, the rules of the organization that it selects, consent. */
 export function authorizationPolicy(realm: Realm): interactionPolicy.Prompt[] {
   const since = (): { since: number } => ({ since: now() });
   const loginChecks = interactionPolicy.base().get('login')?.checks ?? [];
@@ -19,11 +18,12 @@ export function authorizationPolicy(realm: Realm): interactionPolicy.Prompt[] {
     new Prompt(
       { name: 'login', requestable: true },
       since,
-      ...loginChecks.filter(({ reason }) => reason !== 'login_prompt'),
+      ...loginChecks.filter(({ reason }) => !['login_prompt', 'essential_acr', 'essential_acrs'].includes(reason)),
     ),
     new Prompt(
-      { name: 'organization' },
-      new Check('selection', 'the organization asks for more', (ctx) => select(realm, ctx)),
+      { name: 'step_up' },
+      (ctx) => ({ step: stateOf(ctx).step, methods: stateOf(ctx).session?.methods }),
+      new Check('assurance', 'this sign-in has not met the rules that apply', (ctx) => needsStepUp(realm, ctx)),
     ),
     new Prompt(
       { name: 'consent', requestable: true },
@@ -47,20 +47,6 @@ export function draftGrant(ctx: OidcContext): Grant {
     );
   }
   return grant;
-}
-
-// Judged only once the user is known, and with one answer for every cause, so nobody learns which organizations exist.
-async function select({ platform, site }: Realm, ctx: OidcContext): Promise<boolean> {
-  const state = stateOf(ctx);
-  const client = recordOf(ctx.oidc.client);
-  // A service and a custom domain each pin the sign-in, and all that is named must be one organization.
-  const names = [client.org_id, site.organization?.id, textParam(ctx.oidc.params, 'org')].flatMap((name) => name ?? []);
-  if (names.length === 0) return Check.NO_NEED_TO_PROMPT;
-  const memberships = await readMemberships(platform.db, site.issuer.id, state.session?.user_id ?? '');
-  const [selected, ...others] = new Set(names.map((name) => membershipNamed(memberships, name)?.id));
-  if (selected && others.length === 0) state.pin = organizationClaims(memberships, { client, selected }).org_id;
-  if (!state.pin) throw new errors.AccessDenied('the organization is not available to this user');
-  return Check.NO_NEED_TO_PROMPT;
 }
 
 function requested({ oidc }: OidcContext): Consent {

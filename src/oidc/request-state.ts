@@ -3,6 +3,7 @@ import type { OrganizationClaims } from '../claims/claim.ts';
 import type { SigningKey } from '../issuers/signing-keys.ts';
 import type { Site } from '../issuers/site.ts';
 import type { Platform } from '../platform/platform.ts';
+import type { Step } from '../sessions/assurance.ts';
 import type { Session } from '../sessions/model.ts';
 import type { SingleUseKind } from '../tokens/grants.ts';
 import type { Holder, LiveAccessToken } from '../tokens/read.ts';
@@ -29,6 +30,8 @@ interface RequestState {
   hiddenJwt?: string;
   /** The organization that an authorization request selected. */
   pin?: string;
+  /** What the user must do before the request can go on. */
+  step?: Step;
   claims?: OrganizationClaims;
 }
 

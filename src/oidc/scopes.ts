@@ -1,11 +1,21 @@
 import type Provider from 'oidc-provider';
 import { errors, type Client as LibraryClient, type ResourceServer } from 'oidc-provider';
-import { OIDC_SCOPES } from '../clients/model.ts';
+import { mayAskFor, OIDC_SCOPES } from '../clients/model.ts';
 import { recordOf } from './clients.ts';
 import { type OidcContext, textParam } from './request-state.ts';
 
 export const CLAIMS_BY_SCOPE = {
-  openid: ['sub', 'auth_time', 'amr', 'organizations', 'organizations_overflow', 'org_id', 'active_org_id'],
+  openid: [
+    'sub',
+    'auth_time',
+    'amr',
+    'acr',
+    'organizations',
+    'organizations_step_up',
+    'organizations_overflow',
+    'org_id',
+    'active_org_id',
+  ],
   email: ['email', 'email_verified'],
   phone: ['phone_number', 'phone_number_verified'],
   address: ['address'],
@@ -31,8 +41,7 @@ export const CLAIMS_BY_SCOPE = {
 export function allowClientScopes(provider: Provider): void {
   Object.defineProperty(provider.OIDCContext.prototype, 'requestParamOIDCScopes', {
     get(this: OidcContext['oidc']): Set<string> {
-      const allowed = [...OIDC_SCOPES, ...recordOf(this.client).settings.scopes];
-      return new Set([...this.requestParamScopes].filter((scope) => allowed.includes(scope)));
+      return new Set([...this.requestParamScopes].filter((scope) => mayAskFor(recordOf(this.client), scope)));
     },
   });
 }
@@ -41,12 +50,14 @@ export function allowClientScopes(provider: Provider): void {
  * The library drops `offline_access` unless `prompt=consent` came with it. OpenID Connect Core, section 11, allows
  * other conditions: ours are that the client is the operator's own, or that the consent page has named the scope.
  */
-export function keepOfflineAccess(ctx: OidcContext): void {
+export function settleScopes(ctx: OidcContext): void {
   const { params, client, requestParamScopes } = ctx.oidc;
   const asked = textParam(ctx.oidc.body?.scope === undefined ? ctx.query : ctx.oidc.body, 'scope')?.split(' ');
   if (params && asked?.includes('offline_access') && client?.grantTypeAllowed('refresh_token')) {
     params.scope = [...requestParamScopes.add('offline_access')].join(' ');
   }
+  if (ctx.oidc.requestParamOIDCScopes.size === 0)
+    throw new errors.InvalidScope('ask for openid, or a scope that the client lists', '');
 }
 
 export function resourceServer(_ctx: OidcContext, resource: string, client: LibraryClient): ResourceServer {

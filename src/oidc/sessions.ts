@@ -3,6 +3,7 @@ import type { Adapter } from 'oidc-provider';
 import { inIssuer } from '../issuers/model.ts';
 import { nextVersion, now, toSeconds } from '../platform/clock.ts';
 import { transact } from '../platform/work.ts';
+import { acrOf, amrOf } from '../sessions/assurance.ts';
 import { endSession } from '../sessions/changes.ts';
 import { findSession, SESSION_LIFETIME } from '../sessions/model.ts';
 import { recordAdapter } from './record-adapter.ts';
@@ -28,7 +29,8 @@ export function sessionAdapter(realm: Realm): Partial<Adapter> {
         uid: session.id,
         accountId: session.user_id,
         loginTs: toSeconds(session.authenticated_at),
-        amr: ['pwd'],
+        amr: amrOf(session.methods),
+        acr: acrOf(session.methods),
         state: session.logout_state ?? undefined,
         exp: toSeconds(session.expires_at),
       };
@@ -39,7 +41,7 @@ export function sessionAdapter(realm: Realm): Partial<Adapter> {
       // An update only: a sign-in that was ended during this request must stay ended.
       await platform
         .db('sessions')
-        .where({ issuer_id: site.issuer.id, id: session.id })
+        .where({ issuer_id: site.issuer.id, id: session.id, cookie_hash: session.cookie_hash })
         .update({
           expires_at: now() + SESSION_LIFETIME,
           updated_at: nextVersion(session),

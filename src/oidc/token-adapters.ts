@@ -80,6 +80,7 @@ async function saveCode({ platform, site }: Realm, code: string, payload: Adapte
         user_id: session.user_id,
         session_id: session.id,
         org_id: pin ?? null,
+        methods: session.methods,
         offline: scope?.split(' ').includes('offline_access') ?? false,
         granted: { openid: grant.openid, resources: grant.resources },
         request: {

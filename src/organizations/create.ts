@@ -4,8 +4,9 @@ import type { IssuerWork } from '../issuers/model.ts';
 import { addMember } from '../memberships/changes.ts';
 import { now } from '../platform/clock.ts';
 import { newId } from '../platform/ids.ts';
+import { NO_CONNECTION } from '../sso/connection.ts';
 import { usersOf } from '../users/model.ts';
-import { DUPLICATES, withFields } from './fields.ts';
+import { DUPLICATES, withAssurance, withFields } from './fields.ts';
 import { type Organization, presentOrganization } from './model.ts';
 import type { NewOrganization } from './schemas.ts';
 import { freeSlug } from './slugs.ts';
@@ -22,9 +23,9 @@ export async function createOrganization(
     throw invalidField('created_by_user_id', 'is not a user of this issuer');
   }
   const draft = { ...blank(work.issuer.id), created_by_user_id: creatorId ?? null, ...preset };
-  const organization = await withFields(work, draft, fields);
+  const organization = withAssurance(await withFields(work, draft, fields));
   await insert(work, organization);
-  await recordEvent(work, 'organization.created', presentOrganization(organization), organization.id);
+  await recordEvent(work, 'organization.created', presentOrganization(work, organization), organization.id);
   if (creatorId) {
     await addMember({ ...work, organization }, { member_id: creatorId, scopes: fields.creator_scopes ?? ['owner'] });
   }
@@ -87,6 +88,9 @@ function blank(issuerId: string): Organization {
     scopes: [],
     invitation_enabled: true,
     security: {},
+    sso: NO_CONNECTION,
+    sso_secret: null,
+    assurance: null,
     claims: {},
     metadata: {},
     public_metadata: {},

@@ -3,6 +3,7 @@ import { conflict, invalidField } from '../http/errors.ts';
 import { mergeMetadata } from '../http/validate.ts';
 import type { IssuerWork } from '../issuers/model.ts';
 import { given, mergePatch } from '../platform/json.ts';
+import { connectionAfter, connectionKey, verifiedDomains } from '../sso/connection.ts';
 import { limitsAfter } from '../tiers/limits.ts';
 import { findOrganization, type Organization } from './model.ts';
 import { details, type OrganizationChanges } from './schemas.ts';
@@ -47,11 +48,24 @@ export async function withFields(
     details: { ...current.details, ...given({ logo_url }), ...Object.fromEntries(changedDetails) },
     default_member_scopes: [...new Set(fields.default_member_scopes ?? current.default_member_scopes)],
     scopes: [...new Set(fields.scopes ?? current.scopes)],
+    ...connectionAfter(work, current, fields.sso),
     security: mergePatch(current.security, fields.security),
     claims,
     metadata: mergeMetadata(current.metadata, fields.metadata),
     public_metadata: mergeMetadata(current.public_metadata, fields.public_metadata, 'public_metadata'),
   };
+}
+
+export function withAssurance(organization: Organization): Organization {
+  const { security, default_login_methods: methods, is_super_admin, sso } = organization;
+  const connection = sso.enabled && {
+    key: connectionKey(organization),
+    trustMfa: sso.trust_mfa,
+    bound: sso.only ? verifiedDomains(sso) : [],
+  };
+  const rules = Object.entries({ mfa: security.mfa_required, methods, superAdmin: is_super_admin, connection });
+  const inForce = rules.filter(([, rule]) => rule);
+  return { ...organization, assurance: inForce.length > 0 ? Object.fromEntries(inForce) : null };
 }
 
 async function availableSlug(work: IssuerWork, organization: Organization, typed: string): Promise<string> {

@@ -5,6 +5,9 @@ import type { LoginMethod } from '../issuers/schemas.ts';
 import { type Rows, rowsOf } from '../platform/database.ts';
 import { isId } from '../platform/ids.ts';
 import type { JsonObject } from '../platform/json.ts';
+import type { Work } from '../platform/work.ts';
+import type { Assurance } from '../sessions/assurance.ts';
+import { type Connection, presentConnection } from '../sso/connection.ts';
 import type { Details, OrganizationView, Status } from './schemas.ts';
 
 export interface Organization {
@@ -33,6 +36,9 @@ export interface Organization {
   scopes: string[];
   invitation_enabled: boolean;
   security: { mfa_required?: boolean };
+  sso: Connection;
+  sso_secret: Buffer | null;
+  assurance: Assurance | null;
   claims: JsonObject;
   metadata: JsonObject;
   public_metadata: JsonObject;
@@ -100,8 +106,20 @@ export function brandingOf({ branding, details }: Organization): Branding {
   return details.logo_url ? { ...branding, logo_url: details.logo_url } : branding;
 }
 
-export function presentOrganization(organization: Organization): OrganizationView {
-  const { id, name, slug, name_key: _key, own_limits: _own, details, security, custom_domain, ...shown } = organization;
+export function presentOrganization({ settings }: Work, organization: Organization): OrganizationView {
+  const {
+    id,
+    name,
+    slug,
+    name_key: _key,
+    own_limits: _own,
+    sso_secret: _secret,
+    assurance: _assurance,
+    details,
+    security,
+    custom_domain,
+    ...shown
+  } = organization;
   return {
     id,
     name,
@@ -109,6 +127,7 @@ export function presentOrganization(organization: Organization): OrganizationVie
     ...shown,
     ...details,
     branding: brandingOf(organization),
+    sso: presentConnection(settings, organization),
     custom_domain: custom_domain && {
       domain: custom_domain.domain,
       verified: custom_domain.verified,

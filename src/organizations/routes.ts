@@ -7,12 +7,18 @@ import { given } from '../platform/json.ts';
 import { createOrganization } from './create.ts';
 import { deleteOrganization } from './delete.ts';
 import { organizationDoor } from './door.ts';
-import { organizationsOf, presentOrganization } from './model.ts';
+import { type Organization, organizationsOf, presentOrganization } from './model.ts';
 import { NewOrganization, OrganizationChanges, OrganizationView, STATUSES, Tombstone } from './schemas.ts';
 import { updateOrganization } from './update.ts';
 
 const collection = routesBehind(issuerDoor, 'Organizations');
 const route = routesBehind(organizationDoor, 'Organizations');
+
+const SWITCHES = [
+  ['mfa_required', `security @> '{"mfa_required":true}'`],
+  ['sso_enabled', `sso @> '{"enabled":true}'`],
+  ['sso_only', `sso @> '{"only":true}'`],
+] as const;
 
 const presentTombstone = ({ id, deleted_at }: Tombstone): Tombstone => ({ id, status: 'deleted', deleted_at });
 
@@ -27,18 +33,24 @@ export const organizationRoutes: Route[] = [
         status: Choice([...STATUSES, 'deleted']),
         invitation_enabled: Type.Boolean(),
         mfa_required: Type.Boolean(),
+        sso_enabled: Type.Boolean(),
+        sso_only: Type.Boolean(),
       }),
     }),
     response: PageOf(Type.Union([OrganizationView, Tombstone])),
     handle({ work, query }) {
-      const { status, invitation_enabled, mfa_required } = query;
+      const { status, invitation_enabled } = query;
       if (status === 'deleted') {
         const tombstones = work.db('organization_tombstones').where({ issuer_id: work.issuer.id });
         return pageBy('id', tombstones, query, presentTombstone);
       }
       const organizations = organizationsOf(work).where(given({ status, invitation_enabled }));
-      if (mfa_required !== undefined) organizations.whereRaw(`(security @> '{"mfa_required":true}') = ?`, mfa_required);
-      return pageBy('id', organizations, query, presentOrganization);
+      for (const [filter, condition] of SWITCHES) {
+        if (query[filter] !== undefined) organizations.whereRaw(`(${condition}) = ?`, [query[filter]]);
+      }
+      return pageBy('id', organizations, query, (organization: Organization) =>
+        presentOrganization(work, organization),
+      );
     },
   }),
   collection('POST', '/organizations', {
@@ -48,14 +60,14 @@ export const organizationRoutes: Route[] = [
     status: 201,
     body: NewOrganization,
     response: One(OrganizationView),
-    handle: async ({ work, body }) => ({ data: presentOrganization(await createOrganization(work, body)) }),
+    handle: async ({ work, body }) => ({ data: presentOrganization(work, await createOrganization(work, body)) }),
   }),
   route('GET', '', {
     name: 'getOrganization',
     summary: 'Read an organization',
     right: 'issuers.organizations:read',
     response: One(OrganizationView),
-    handle: ({ work }) => ({ data: presentOrganization(work.organization) }),
+    handle: ({ work }) => ({ data: presentOrganization(work, work.organization) }),
   }),
   route('PATCH', '', {
     name: 'updateOrganization',
@@ -64,7 +76,7 @@ export const organizationRoutes: Route[] = [
     body: OrganizationChanges,
     response: One(OrganizationView),
     target: (work) => work.organization,
-    handle: async ({ work, body }) => ({ data: presentOrganization(await updateOrganization(work, body)) }),
+    handle: async ({ work, body }) => ({ data: presentOrganization(work, await updateOrganization(work, body)) }),
   }),
   route('DELETE', '', {
     name: 'deleteOrganization',

@@ -16,6 +16,7 @@ import {
   WebUrl,
 } from '../http/schema.ts';
 import { LoginMethods } from '../issuers/schemas.ts';
+import { SsoChanges, SsoView } from '../sso/schemas.ts';
 
 export const STATUSES = ['pending', 'active', 'suspended', 'rejected', 'archived', 'deleting'] as const;
 export type Status = (typeof STATUSES)[number];
@@ -65,6 +66,7 @@ const changeable = {
   ...details,
   claims: Nullable(rules.claims),
   branding: BrandingChanges,
+  sso: SsoChanges,
   security: Shape(optional({ mfa_required: Nullable(Type.Boolean()) })),
 };
 
@@ -87,6 +89,7 @@ export const OrganizationView = Shape(
     ...rules,
     ...details,
     branding: Branding,
+    sso: SsoView,
     custom_domain: Nullable(Shape({ domain: Type.String(), verified: Type.Boolean(), approved: Type.Boolean() })),
     security: Shape({ mfa_required: Type.Boolean() }),
     status: Choice(STATUSES),

@@ -28,7 +28,7 @@ export function withStatus(organization: Organization, change: StatusChange): Or
     throw conflict(`An organization that is ${organization.status} cannot become ${status}.`);
   }
   const audit = { status_at: now(), status_reason: status_reason ?? null, status_by: status_by ?? null };
-  const released = isFinal(status) && { custom_domain: null };
+  const released = isFinal(status) && { custom_domain: null, sso: { ...organization.sso, domains: [] } };
   return { ...organization, status, ...audit, ...released };
 }
 

@@ -2,7 +2,8 @@ import { syncCustomSite } from '../domains/sites.ts';
 import { recordEvent } from '../events/record.ts';
 import { conflict, refusingDuplicates } from '../http/errors.ts';
 import { nextVersion } from '../platform/clock.ts';
-import { DUPLICATES, withFields } from './fields.ts';
+import { syncDomainHolders } from '../sso/holders.ts';
+import { DUPLICATES, withAssurance, withFields } from './fields.ts';
 import { type Organization, type OrganizationWork, organizationsOf, presentOrganization } from './model.ts';
 import type { OrganizationChanges } from './schemas.ts';
 import { transitionEvent, withStatus } from './status.ts';
@@ -19,17 +20,18 @@ export async function updateOrganization(
     work,
     withStatus(await withFields(work, { ...before, ...preset }, changes), changes),
   );
-  await recordEvent(work, 'organization.updated', presentOrganization(after), after.id);
+  await recordEvent(work, 'organization.updated', presentOrganization(work, after), after.id);
   const transition = transitionEvent(before, after);
   if (transition) await recordEvent(work, transition.type, transition.data, after.id);
   return after;
 }
 
 export async function saveOrganization(work: OrganizationWork, changed: Organization): Promise<Organization> {
-  const saved = { ...changed, updated_at: nextVersion(work.organization) };
+  const saved = { ...withAssurance(changed), updated_at: nextVersion(work.organization) };
   const { issuer_id: _issuer, id, member_count: _count, ...columns } = saved;
   await refusingDuplicates(organizationsOf(work).where({ id }).update(columns), DUPLICATES);
   await syncCustomSite(work, saved);
+  await syncDomainHolders(work, saved);
   work.organization = saved;
   return saved;
 }

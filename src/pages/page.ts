@@ -11,7 +11,7 @@ import type { Platform } from '../platform/platform.ts';
 import { reading, transact } from '../platform/work.ts';
 import { findSession, SESSION_COOKIE, type Session } from '../sessions/model.ts';
 import { passesCsrf } from './csrf.ts';
-import { renderNotice, type Surface } from './render.ts';
+import { renderNotice, type Surface, seeOther } from './render.ts';
 
 /** One request for a hosted page. */
 export interface Visit extends Surface {
@@ -41,6 +41,9 @@ export class PageNotice extends Error {
   }
 }
 
+/** Ends a request early by sending the browser on. The message is the address. */
+export class PageRedirect extends Error {}
+
 /** A change made by this user, in one transaction. */
 export function changeAs<T>(visit: Visit, userId: string | null, change: (work: IssuerWork) => Promise<T>): Promise<T> {
   return transact(visit.platform, (work) => change(inIssuer(work, visit.site.issuer, { type: 'user', id: userId })));
@@ -67,6 +70,10 @@ export function pageEndpoint(platform: Platform, page: Page): Endpoint {
 }
 
 export function renderFailure(surface: Surface, error: unknown): void {
+  if (error instanceof PageRedirect) {
+    seeOther(surface.ctx, error.message);
+    return;
+  }
   if (error instanceof PageNotice) {
     renderNotice(surface, error.message, error.notice);
     return;

@@ -22,7 +22,7 @@ export interface Surface {
 
 const MUSTER: Brand = { name: 'Muster', onColor: '#ffffff' };
 
-function localeOf({ ctx, locales, organization }: Surface): Locale {
+export function localeOf({ ctx, locales, organization }: Surface): Locale {
   return chooseLocale([...(locales?.split(' ') ?? []), ...ctx.acceptsLanguages(), organization?.default_locale]);
 }
 

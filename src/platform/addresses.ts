@@ -24,3 +24,7 @@ export function normalizeEmail(input: string): string | undefined {
   const email = `${local}@${domain}`;
   return email.length <= 254 ? email : undefined;
 }
+
+export function domainOf(email: string): string {
+  return email.slice(email.lastIndexOf('@') + 1);
+}

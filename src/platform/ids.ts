@@ -1,7 +1,23 @@
 import { v7 } from 'uuid';
 
 export type IdPrefix =
-  'acc' | 'agt' | 'c' | 'dlv' | 'evt' | 'grp' | 'i' | 'inv' | 'key' | 'mem' | 'org' | 'ses' | 'tier' | 'usr' | 'wh';
+  | 'acc'
+  | 'agt'
+  | 'c'
+  | 'con'
+  | 'dlv'
+  | 'evt'
+  | 'fac'
+  | 'grp'
+  | 'i'
+  | 'inv'
+  | 'key'
+  | 'mem'
+  | 'org'
+  | 'ses'
+  | 'tier'
+  | 'usr'
+  | 'wh';
 
 /** Padded to one width, so that ids sort by the time they were made. */
 export function newId(prefix: IdPrefix): string {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { packagePath } from './package.ts';
 
-export const LOCALES = ['en'] as const;
+export const LOCALES = ['en', 'de', 'fr', 'es'] as const;
 export type Locale = (typeof LOCALES)[number];
 
 /** Returns plain text, which a template escapes like any other value. */

@@ -12,6 +12,8 @@ interface OutboundRequest {
   headers?: Record<string, string>;
   body?: string;
   timeout?: number;
+  /** For a caller that wants only the status. */
+  ignoreBody?: boolean;
   signal?: AbortSignal | null;
 }
 
@@ -51,10 +53,12 @@ export class Outbound {
     this.#allow = allow;
   }
 
-  async fetch(url: string, { timeout = 10 * SECOND, signal, ...request }: OutboundRequest = {}): Promise<Response> {
+  async fetch(
+    url: string,
+    { timeout = 10 * SECOND, signal, ignoreBody, ...request }: OutboundRequest = {},
+  ): Promise<Response> {
     const undici = await import('undici');
     this.#dispatcher ??= new undici.Agent({
-      maxResponseSize: MAX_RESPONSE_BYTES,
       connect: guardedConnector(this.#allow, undici.buildConnector),
     });
     // A timer of our own: AbortSignal.any lets a time-out signal be collected before it fires.
@@ -65,7 +69,8 @@ export class Outbound {
     try {
       const options = { ...request, redirect: 'manual' as const, signal: deadline.signal };
       const response = await undici.fetch(url, { ...options, dispatcher: this.#dispatcher });
-      const body = response.body && (await response.arrayBuffer());
+      if (ignoreBody) await response.body?.cancel();
+      const body = response.body && !ignoreBody ? await readBounded(response.body) : null;
       return new Response(body, { status: response.status, headers: [...response.headers] });
     } catch (error) {
       // fetch says only "fetch failed"; the cause says why.
@@ -79,6 +84,18 @@ export class Outbound {
   async close(): Promise<void> {
     await this.#dispatcher?.destroy();
   }
+}
+
+// Counted after decompression, where a few bytes can become gigabytes.
+async function readBounded(body: AsyncIterable<Uint8Array>): Promise<Buffer<ArrayBuffer>> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of body) {
+    size += chunk.length;
+    if (size > MAX_RESPONSE_BYTES) throw new Error(`the answer is larger than ${MAX_RESPONSE_BYTES} bytes`);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
 }
 
 function guardedConnector(allow: Allow, build: typeof buildConnector): buildConnector.connector {

@@ -7,6 +7,7 @@ import {
   randomBytes,
   timingSafeEqual,
 } from 'node:crypto';
+import { now } from './clock.ts';
 
 const FORMAT = 1;
 const NONCE_BYTES = 12;
@@ -62,6 +63,16 @@ export class Vault {
     } catch {
       return undefined;
     }
+  }
+
+  /** For state that a browser carries for us. It opens for `lifetime` milliseconds, and is safe in a URL or cookie. */
+  sealNote(purpose: string, value: unknown, lifetime: number): string {
+    return this.seal(purpose, JSON.stringify([now() + lifetime, value])).toString('base64url');
+  }
+
+  openNote<T>(purpose: string, note: string | undefined): T | undefined {
+    const [until, value] = JSON.parse(this.tryUnseal(purpose, Buffer.from(note ?? '', 'base64url')) ?? '[0]');
+    return until > now() ? value : undefined;
   }
 
   mac(purpose: string, text: string): string {

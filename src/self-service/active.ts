@@ -20,9 +20,9 @@ export async function tokensWithActive(
   activeOrgId: string,
   replace: boolean,
 ): Promise<Static<typeof NewTokens>> {
-  const { site, token } = work.caller;
+  const { site, token, signIn } = work.caller;
   if (!token?.client.settings.first_party) return { access_token: null, refresh_token: null };
-  return reissue(work.db, { site, keys: work.keys, token, activeOrgId, replace });
+  return reissue(work.db, { site, keys: work.keys, token, signIn, activeOrgId, replace });
 }
 
 export const activeRoutes: Route[] = [

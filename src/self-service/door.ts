@@ -23,8 +23,14 @@ const door: Door<UserWork, string> = {
     const keys = await cachedSigningKeys(platform, site.issuer.id);
     const renewCookie = (value: string): void => setCookie(ctx, site, SESSION_COOKIE, value, SESSION_LIFETIME);
     return {
-      // The pin and the scopes too, or a narrower credential could replay an answer that holds wider tokens.
-      caller: [caller.userId, caller.token?.client.id, caller.pin, caller.token?.claims.scope].join(' '),
+      // And all that narrows the credential, or a weaker one could replay an answer that holds stronger tokens.
+      caller: [
+        caller.userId,
+        caller.token?.client.id,
+        caller.pin,
+        caller.token?.claims.scope,
+        ...caller.signIn.methods,
+      ].join(' '),
       enter: async (work) => ({ ...asCaller(work, caller), keys, renewCookie }),
     };
   },

@@ -5,9 +5,10 @@ import { newId } from '../platform/ids.ts';
 import { hashSecret, newSecret } from '../platform/secrets.ts';
 import { presentSession, SESSION_LIFETIME, type Session } from './model.ts';
 
-type EndReason = 'logout' | 'revoked' | 'user_blocked' | 'user_deleted' | 'password_changed' | 'address_claimed';
+type EndReason =
+  'logout' | 'revoked' | 'user_blocked' | 'user_deleted' | 'password_changed' | 'address_claimed' | 'factors_reset';
 
-type SignIn = Pick<Session, 'user_id' | 'domain' | 'methods' | 'ip' | 'user_agent'>;
+type SignIn = Pick<Session, 'user_id' | 'domain' | 'methods' | 'authenticated_at' | 'ip' | 'user_agent'>;
 
 /**
  * Signs a browser in, and returns its cookie. The cookie is always new, so one planted beforehand is worth nothing.
@@ -18,12 +19,15 @@ export async function startSession(work: IssuerWork, signIn: SignIn, current: Se
   const renewal = {
     ...signIn,
     cookie_hash: hashSecret(cookie),
-    authenticated_at: now(),
     updated_at: now(),
     expires_at: now() + SESSION_LIFETIME,
   };
   if (current?.user_id === signIn.user_id) {
-    const renewed = await work.db('sessions').where({ issuer_id: work.issuer.id, id: current.id }).update(renewal);
+    const renewed = await work
+      .db('sessions')
+      .where({ issuer_id: work.issuer.id, id: current.id })
+      .where('expires_at', '>', now())
+      .update(renewal);
     if (renewed) return cookie;
   } else if (current) {
     await endSession(work, current, 'logout');
@@ -46,7 +50,7 @@ export async function activateInSession(work: IssuerWork, session: Session, orgI
   const cookie = newSecret();
   await work
     .db('sessions')
-    .where({ issuer_id: work.issuer.id, id: session.id })
+    .where({ issuer_id: work.issuer.id, id: session.id, cookie_hash: session.cookie_hash })
     .update({ active_org_id: orgId, cookie_hash: hashSecret(cookie), updated_at: nextVersion(session) });
   return cookie;
 }
@@ -54,22 +58,24 @@ export async function activateInSession(work: IssuerWork, session: Session, orgI
 /** Ends a sign-in and its tokens. Only a logout spares those that were granted `offline_access`. */
 export async function endSession(work: IssuerWork, session: Session, reason: EndReason): Promise<void> {
   const owner = { issuer_id: work.issuer.id, user_id: session.user_id };
-  // The sign-in goes first: a grant being made holds it locked, and is then seen by the next statement.
-  const ended = await work
-    .db('sessions')
-    .where({ ...owner, id: session.id })
+  const row = () => work.db('sessions').where({ ...owner, id: session.id });
+  const grants = () => work.db('grants').where({ ...owner, session_id: session.id });
+  // Locked first: a grant that is being made holds the row, and is then seen by the statements below.
+  if (!(await row().forUpdate().first('id'))) return;
+  await grants()
+    .where(reason === 'logout' ? { offline: false } : {})
     .delete();
-  await work
-    .db('grants')
-    .where({ ...owner, session_id: session.id, ...(reason === 'logout' && { offline: false }) })
-    .delete();
-  if (ended) await recordEvent(work, 'session.terminated', { ...presentSession(session), reason });
+  // While offline tokens live the row stays, with no cookie, so that an operator can still see and end them.
+  if (await grants().first('id')) await row().update({ cookie_hash: hashSecret(newSecret()), expires_at: now() });
+  else await row().delete();
+  await recordEvent(work, 'session.terminated', { ...presentSession(session), reason });
 }
 
 export async function endAllSessions(work: IssuerWork, userId: string, reason: EndReason): Promise<void> {
   const owner = { issuer_id: work.issuer.id, user_id: userId };
   for (const session of await work.db<Session>('sessions').where(owner)) await endSession(work, session, reason);
   await work.db('grants').where(owner).delete();
+  await work.db('users').where({ issuer_id: work.issuer.id, id: userId }).increment('sign_in_epoch');
   await work
     .db('links')
     .where({ ...owner, used_at: null })

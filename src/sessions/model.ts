@@ -6,13 +6,12 @@ import { DAY, now } from '../platform/clock.ts';
 import { type Db, type Rows, rowsOf } from '../platform/database.ts';
 import type { JsonObject } from '../platform/json.ts';
 import { hashSecret } from '../platform/secrets.ts';
+import { isConnection, type SignIn, type SignInMethod } from './assurance.ts';
 
 export const SESSION_COOKIE = 'muster_session';
 
 /** A browser stays signed in this long after it last authorized an app. */
 export const SESSION_LIFETIME = 14 * DAY;
-
-export type SignInMethod = 'password';
 
 export interface Session {
   issuer_id: string;
@@ -69,5 +68,20 @@ export async function findSession(db: Db, site: Site, cookie: string | undefined
 
 export function presentSession(session: Session): Static<typeof SessionView> {
   const { id, user_id, methods, authenticated_at, ip, user_agent, created_at, updated_at, expires_at } = session;
-  return { id, user_id, methods, authenticated_at, ip, user_agent, created_at, updated_at, expires_at };
+  return {
+    id,
+    user_id,
+    methods: methods.map((method) => (isConnection(method) ? 'sso' : method)),
+    authenticated_at,
+    ip,
+    user_agent,
+    created_at,
+    updated_at,
+    expires_at,
+  };
+}
+
+export async function signInOfSession(db: Db, { issuer_id, user_id, methods }: Session): Promise<SignIn> {
+  const { email } = await db('users').where({ issuer_id, id: user_id }).first<{ email: string }>('email');
+  return { email, methods };
 }

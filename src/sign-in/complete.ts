@@ -1,33 +1,81 @@
+import { factorsOf } from '../factors/factors.ts';
 import { clientAddress } from '../http/request.ts';
 import { setCookie } from '../issuers/cookies.ts';
-import { settingsOf } from '../issuers/model.ts';
 import { changeAs, PageNotice, type Visit } from '../pages/page.ts';
 import { seeOther } from '../pages/render.ts';
+import { MINUTE, now } from '../platform/clock.ts';
+import { isMultiFactor, type SignInMethod } from '../sessions/assurance.ts';
 import { startSession } from '../sessions/changes.ts';
-import { SESSION_COOKIE, SESSION_LIFETIME, type SignInMethod } from '../sessions/model.ts';
+import { SESSION_COOKIE, SESSION_LIFETIME, type Session } from '../sessions/model.ts';
+import { connectionKey } from '../sso/connection.ts';
+import { binds, connectionFor } from '../sso/holders.ts';
 import { type User, usersOf } from '../users/model.ts';
-import type { Flow } from './flow.ts';
+import { type Flow, flowUrl } from './flow.ts';
+import { sendToProvider } from './sso.ts';
 
-export function requireMethod(visit: Visit, method: SignInMethod): void {
-  if (!settingsOf(visit.site.issuer).login_methods.includes(method))
-    throw new PageNotice('error.method', { status: 403 });
+const PENDING_COOKIE = 'muster_pending';
+const PENDING_LIFETIME = 10 * MINUTE;
+
+/** What someone has shown so far. */
+export interface Progress {
+  user: Pick<User, 'id' | 'email' | 'sign_in_epoch'>;
+  methods: SignInMethod[];
+  authenticatedAt: number;
+}
+
+/** For a first factor that has just been checked. In a step-up it adds to what the browser's sign-in has shown. */
+export function signInWith(visit: Visit, flow: Flow, user: User, method: SignInMethod): Promise<void> {
+  const earlier = flow.stepUp && visit.session?.user_id === user.id ? visit.session.methods : [];
+  return completeSignIn(visit, flow, { user, methods: [...earlier, method], authenticatedAt: now() });
 }
 
 /** Every way of signing in ends here, so this is where the rules on who may be signed in are kept. */
-export async function completeSignIn(visit: Visit, flow: Flow, proven: User, method: SignInMethod): Promise<void> {
+export async function completeSignIn(visit: Visit, flow: Flow, progress: Progress): Promise<void> {
+  const { ctx, site, platform, work } = visit;
+  const { user, methods } = progress;
+  const home = await connectionFor(work, user.email);
+  if (home && binds(home) && !methods.includes(connectionKey(home))) {
+    return sendToProvider(visit, { ...flow, email: user.email }, home);
+  }
+  if (!isMultiFactor(methods) && (await factorsOf(work, user.id).first())) {
+    const pending = { ...progress, user: { id: user.id, email: user.email, sign_in_epoch: user.sign_in_epoch } };
+    setCookie(ctx, site, PENDING_COOKIE, platform.vault.sealNote(pendingPurpose(visit), pending, PENDING_LIFETIME));
+    return seeOther(ctx, flowUrl(visit, '/second-factor', flow));
+  }
+  await establishSession(visit, progress);
+  seeOther(ctx, site.url + flow.next);
+}
+
+export async function establishSession(visit: Visit, { user, methods, authenticatedAt }: Progress): Promise<void> {
   const { ctx, site, platform } = visit;
-  requireMethod(visit, method);
-  const cookie = await changeAs(visit, proven.id, async (work) => {
+  const cookie = await changeAs(visit, user.id, async (work) => {
     // Held, so that blocking the user or changing the password either comes first or ends this sign-in too.
-    const user = await usersOf(work).where({ id: proven.id }).forShare().first();
-    if (user?.status !== 'active') throw new PageNotice('error.blocked', { status: 403 });
-    if (user.password_hash !== proven.password_hash) throw new PageNotice('error.expired', { status: 400 });
+    const current = await usersOf(work).where({ id: user.id }).forShare().first();
+    if (current?.status !== 'active') throw new PageNotice('error.blocked', { status: 403 });
+    if (current.sign_in_epoch !== user.sign_in_epoch) throw new PageNotice('error.expired', { status: 400 });
+    const signIn = {
+      user_id: user.id,
+      domain: site.domain,
+      methods: [...new Set(methods)],
+      authenticated_at: authenticatedAt,
+    };
     const browser = {
       ip: clientAddress(ctx, platform.settings),
       user_agent: ctx.get('user-agent').slice(0, 500) || null,
     };
-    return startSession(work, { user_id: user.id, domain: site.domain, methods: [method], ...browser }, visit.session);
+    return startSession(work, { ...signIn, ...browser }, visit.session);
   });
   setCookie(ctx, site, SESSION_COOKIE, cookie, SESSION_LIFETIME);
-  seeOther(ctx, site.url + flow.next);
+  if (ctx.cookies.get(PENDING_COOKIE)) setCookie(ctx, site, PENDING_COOKIE, null);
+}
+
+const pendingPurpose = (visit: Visit): string => `half-done sign-in ${visit.site.url}`;
+
+/** A sign-in that has passed its first factor and waits for the second. */
+export function pendingProgress(visit: Visit): Progress | undefined {
+  return visit.platform.vault.openNote(pendingPurpose(visit), visit.ctx.cookies.get(PENDING_COOKIE));
+}
+
+export function progressOf(user: User, { methods, authenticated_at }: Session): Progress {
+  return { user, methods, authenticatedAt: authenticated_at };
 }

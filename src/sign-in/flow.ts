@@ -1,5 +1,6 @@
 import { byIdOrSlug, findOrganization } from '../organizations/model.ts';
 import { PageNotice, type Visit } from '../pages/page.ts';
+import { DAY } from '../platform/clock.ts';
 
 /**
  * Why someone is signing in, and where they go afterwards. It rides through every sign-in page sealed,
@@ -15,23 +16,29 @@ export interface Flow {
   locales?: string;
   /** The token of the invitation that brought them. */
   invitation?: string;
+  /** What is proved is added to the browser's sign-in, and does not replace it. */
+  stepUp?: boolean;
+  /** The app wants the user to authenticate now, so an organization's provider is asked to as well. */
+  fresh?: boolean;
 }
 
 const purposeOf = (visit: Visit): string => `sign-in flow ${visit.site.url}`;
 
+export const ACCOUNT_FLOW: Flow = { next: '/account' };
+
 export function sealFlow(visit: Visit, flow: Flow): string {
-  return visit.platform.vault.seal(purposeOf(visit), JSON.stringify(flow)).toString('base64url');
+  return visit.platform.vault.sealNote(purposeOf(visit), flow, 2 * DAY);
 }
 
 export function flowUrl(visit: Visit, path: string, flow: Flow): string {
   return `${visit.site.url}${path}?flow=${sealFlow(visit, flow)}`;
 }
 
-/** Reads the request's flow, and dresses the visit for it. */
-export async function openFlow(visit: Visit): Promise<Flow> {
-  const text = visit.platform.vault.tryUnseal(purposeOf(visit), Buffer.from(visit.field('flow'), 'base64url'));
-  if (!text) throw new PageNotice('error.expired', { status: 400 });
-  const flow: Flow = JSON.parse(text);
+/** Reads the request's flow, and dresses the visit for it. Someone who comes with none is going to their account. */
+export async function openFlow(visit: Visit, sealed = visit.field('flow')): Promise<Flow> {
+  if (!sealed && !visit.site.domain) return ACCOUNT_FLOW;
+  const flow = visit.platform.vault.openNote<Flow>(purposeOf(visit), sealed);
+  if (!flow) throw new PageNotice('error.expired', { status: 400 });
   await dressFor(visit, flow);
   return flow;
 }

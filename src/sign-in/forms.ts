@@ -1,9 +1,12 @@
+import { passkeyRequest } from '../factors/passkeys.ts';
 import { openInvitation, statusOf } from '../invitations/model.ts';
 import { settingsOf } from '../issuers/model.ts';
+import type { LoginMethod } from '../issuers/schemas.ts';
 import { displayName } from '../organizations/model.ts';
-import type { Visit } from '../pages/page.ts';
+import { PageNotice, type Visit } from '../pages/page.ts';
 import { render } from '../pages/render.ts';
-import { PASSWORD_LENGTH } from '../users/passwords.ts';
+import { isUsable } from '../sso/connection.ts';
+import { PASSWORD_LENGTH, passwordProblem } from '../users/password-policy.ts';
 import { type Flow, sealFlow } from './flow.ts';
 import { LOCKOUT_MINUTES } from './lockout.ts';
 
@@ -14,11 +17,31 @@ export interface FormProblem {
   status?: number;
 }
 
+export const LOCKED: FormProblem = { key: 'problem.locked', status: 429 };
+
 /** The address that the flow's invitation is for, while it can still be accepted. */
 export async function invitedAddress(visit: Visit, flow: Flow): Promise<string | undefined> {
   const opened = flow.invitation ? await openInvitation(visit.work, flow.invitation, false) : undefined;
   const open = opened?.work.organization.status === 'active' && statusOf(opened.invitation) === 'pending';
   return open ? opened.invitation.email_invited : undefined;
+}
+
+/** What the issuer allows and, when the organization is known, it allows too. Passkeys belong to Muster's own host. */
+export function offeredMethods({ site, organization }: Visit): LoginMethod[] {
+  const allowed = organization?.default_login_methods;
+  return settingsOf(site.issuer).login_methods.filter(
+    (method) => (allowed?.includes(method) ?? true) && !(method === 'passkey' && site.domain),
+  );
+}
+
+export function requireMethod(visit: Visit, method: LoginMethod): void {
+  if (!offeredMethods(visit).includes(method)) throw new PageNotice('error.method', { status: 403 });
+}
+
+/** The problem with the form's new password, if it has one. */
+export async function weakPassword(visit: Visit, email: string, field = 'password'): Promise<FormProblem | undefined> {
+  const weakness = await passwordProblem(visit.field(field), [email, visit.site.issuer.name]);
+  return weakness && { key: `problem.password.${weakness}`, field };
 }
 
 export function signUpIsOpen(visit: Visit): boolean {
@@ -33,10 +56,14 @@ export function showForm(visit: Visit, flow: Flow, view: string, problem?: FormP
     joining: flow.invitation && visit.organization && displayName(visit.organization),
     email: visit.field('email') || flow.email || '',
     typedName: visit.field('name'),
+    methods: offeredMethods(visit),
+    passkey: visit.site.domain ? undefined : () => JSON.stringify(passkeyRequest(visit.platform.vault, visit.site)),
+    organizationSso: visit.organization && isUsable(visit.organization) && displayName(visit.organization),
     maySignUp: signUpIsOpen(visit) || flow.invitation !== undefined,
     limits: { ...PASSWORD_LENGTH, minutes: LOCKOUT_MINUTES },
     problem,
     ...more,
   };
+  if (problem === LOCKED) visit.ctx.set('Retry-After', String(LOCKOUT_MINUTES * 60));
   render(visit, view, data, problem ? (problem.status ?? 400) : 200);
 }

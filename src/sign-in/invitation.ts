@@ -7,9 +7,11 @@ import { findMember } from '../memberships/model.ts';
 import { displayName } from '../organizations/model.ts';
 import { changeAs, type Page, PageNotice, type Visit } from '../pages/page.ts';
 import { render, renderNotice } from '../pages/render.ts';
+import { connectionFor } from '../sso/holders.ts';
 import { findUserByEmail, getUser } from '../users/model.ts';
 import { type Flow, flowUrl } from './flow.ts';
 import { showForm } from './forms.ts';
+import { showSignIn } from './password.ts';
 
 /** Returns an invitation that can be answered now, or ends the request with the reason why not. */
 async function openPending(visit: Visit, work: IssuerWork, lock: boolean): Promise<OpenedInvitation> {
@@ -35,8 +37,8 @@ async function show(visit: Visit, status = 200): Promise<void> {
   const token = visit.field('token');
   const email = invitation.email_invited;
   const flow: Flow = { next: `${INVITATION_PATH}?token=${token}`, org: invitation.org_id, email, invitation: token };
-  const entrance = (await findUserByEmail(work, email)) ? 'sign-in' : 'sign-up';
-  if (!visit.session) return showForm(visit, flow, entrance);
+  const entrance = (await findUserByEmail(work, email)) || (await connectionFor(work, email)) ? 'sign-in' : 'sign-up';
+  if (!visit.session) return entrance === 'sign-in' ? showSignIn(visit, flow) : showForm(visit, flow, entrance);
 
   const user = await getUser(work, visit.session, false);
   const data = {

@@ -1,23 +1,29 @@
 import type { Visit } from '../pages/page.ts';
 import { MINUTE, now } from '../platform/clock.ts';
+import type { User } from '../users/model.ts';
 
 const MAX_FAILURES = 10;
 const WINDOW = 15 * MINUTE;
 
 export const LOCKOUT_MINUTES = WINDOW / MINUTE;
 
+/** A new password starts the count afresh, since it begins a new epoch. */
+export function passwordSubject(email: string, user: User | undefined): string {
+  return `${email} ${user?.sign_in_epoch ?? 0}`;
+}
+
 /**
  * Runs one guess at a credential, unless there have been too many wrong ones for this subject.
  * The count is looked at again after the guess, so that guesses made in parallel cannot outrun it.
  */
 export async function guarded(
-  { platform, site }: Visit,
+  visit: Visit,
   subject: string,
   guess: () => Promise<boolean>,
 ): Promise<'right' | 'wrong' | 'locked'> {
-  const { db, vault } = platform;
+  const { db, vault } = visit.platform;
   // Keyed, because what people type as an address is sometimes their password.
-  const key = vault.mac(`sign-in failures ${site.issuer.id}`, subject);
+  const key = vault.mac(`sign-in failures ${visit.site.issuer.id}`, subject);
   const failures = async (): Promise<number> => {
     const row = db('sign_in_failures').where({ key }).where('expires_at', '>', now());
     return (await row.first<{ failures: number } | undefined>('failures'))?.failures ?? 0;

@@ -1,29 +1,67 @@
 import type { Page, Visit } from '../pages/page.ts';
 import { normalizeEmail } from '../platform/addresses.ts';
+import { isUsable } from '../sso/connection.ts';
+import { anyConnection, connectionFor } from '../sso/holders.ts';
 import { findUserByEmail, type User, usersOf } from '../users/model.ts';
 import { hashPassword, needsRehash, verifyPassword } from '../users/passwords.ts';
-import { completeSignIn, requireMethod } from './complete.ts';
-import { openFlow } from './flow.ts';
-import { showForm } from './forms.ts';
-import { guarded, LOCKOUT_MINUTES } from './lockout.ts';
+import { signInWith } from './complete.ts';
+import { type Flow, openFlow } from './flow.ts';
+import { type FormProblem, LOCKED, offeredMethods, requireMethod, showForm } from './forms.ts';
+import { guarded, passwordSubject } from './lockout.ts';
+import { sendMagicLink } from './magic-link.ts';
+import { divertIfBound, sendToProvider } from './sso.ts';
 
+export async function showSignIn(visit: Visit, flow: Flow, problem?: FormProblem): Promise<void> {
+  showForm(visit, flow, 'sign-in', problem, { anySso: await anyConnection(visit.work), stepUp: flow.stepUp });
+}
+
+/** The form's buttons all come here: where an address must go is decided before how it asked to sign in. */
 async function signIn(visit: Visit): Promise<void> {
   const flow = await openFlow(visit);
+  const { organization } = visit;
+  const intent = visit.field('intent');
   const email = normalizeEmail(visit.field('email'));
-  const password = visit.field('password');
-  if (!email) return showForm(visit, flow, 'sign-in', { key: 'problem.email', field: 'email' });
-  requireMethod(visit, 'password');
+  if (intent === 'sso' && organization && isUsable(organization))
+    return sendToProvider(visit, { ...flow, email }, organization);
+  if (!email) return showSignIn(visit, flow, { key: 'problem.email', field: 'email' });
+  if (await divertIfBound(visit, flow, email)) return;
+  if (intent === 'magic_link') return sendMagicLink(visit, flow, email);
 
+  const home = flow.stepUp && intent !== 'sso' ? undefined : await connectionFor(visit.work, email);
+  const password = visit.field('password');
+  const outcome =
+    intent === 'sso' || (!password && (home || !offeredMethods(visit).includes('password')))
+      ? 'none'
+      : await tryPassword(visit, flow, email, password);
+  if (outcome === 'right') return;
+  // Someone whose company has a provider is better served there than by being told that their password is wrong.
+  if (home) return sendToProvider(visit, { ...flow, email }, home);
+  if (outcome === 'none' && intent !== 'sso' && offeredMethods(visit).includes('magic_link'))
+    return sendMagicLink(visit, flow, email);
+  const problems = {
+    none: { key: 'problem.noSso', field: 'email' },
+    wrong: { key: 'problem.wrong', field: 'password' },
+    locked: LOCKED,
+  };
+  await showSignIn(visit, flow, problems[outcome]);
+}
+
+async function tryPassword(
+  visit: Visit,
+  flow: Flow,
+  email: string,
+  password: string,
+): Promise<'right' | 'wrong' | 'locked'> {
+  requireMethod(visit, 'password');
   const user = await findUserByEmail(visit.work, email);
-  const outcome = await guarded(visit, email, () => verifyPassword(user?.password_hash, password));
-  if (outcome === 'locked') {
-    visit.ctx.set('Retry-After', String(LOCKOUT_MINUTES * 60));
-    return showForm(visit, flow, 'sign-in', { key: 'problem.locked', status: 429 });
+  const outcome = await guarded(visit, passwordSubject(email, user), () =>
+    verifyPassword(user?.password_hash, password),
+  );
+  if (outcome === 'right' && user) {
+    await signInWith(visit, flow, user, 'password');
+    await upgradeHash(visit, user, password);
   }
-  if (outcome === 'wrong' || !user)
-    return showForm(visit, flow, 'sign-in', { key: 'problem.wrong', field: 'password' });
-  await completeSignIn(visit, flow, user, 'password');
-  await upgradeHash(visit, user, password);
+  return outcome;
 }
 
 // Not a change to the user: it is the same password, so no event and no new ETag.
@@ -34,6 +72,6 @@ async function upgradeHash(visit: Visit, { id, password_hash }: User, password: 
 }
 
 export const passwordPages: Page[] = [
-  { method: 'GET', path: '/sign-in', handle: async (visit) => showForm(visit, await openFlow(visit), 'sign-in') },
+  { method: 'GET', path: '/sign-in', handle: async (visit) => showSignIn(visit, await openFlow(visit)) },
   { method: 'POST', path: '/sign-in', handle: signIn },
 ];

@@ -1,29 +1,63 @@
+import { found } from '../http/errors.ts';
 import { changeAs, type Page, type Visit } from '../pages/page.ts';
-import { render, renderNotice } from '../pages/render.ts';
+import { renderNotice } from '../pages/render.ts';
+import { normalizeEmail } from '../platform/addresses.ts';
 import { updateUser } from '../users/changes.ts';
-import { hashPassword, PASSWORD_LENGTH, passwordProblem } from '../users/passwords.ts';
-import type { FormProblem } from './forms.ts';
-import { openLink, redeemLink } from './links.ts';
+import { findUserByEmail } from '../users/model.ts';
+import { hashPassword } from '../users/passwords.ts';
+import { signInWith } from './complete.ts';
+import { openFlow } from './flow.ts';
+import { type FormProblem, requireMethod, showForm, weakPassword } from './forms.ts';
+import { mailLink, openLink, redeemLink } from './links.ts';
+import { divertIfBound } from './sso.ts';
 
 const PATH = '/reset-password';
 
+/** The page says the same whether or not a mail was sent. */
+async function ask(visit: Visit): Promise<void> {
+  const flow = await openFlow(visit);
+  const email = normalizeEmail(visit.field('email'));
+  if (!email) return showForm(visit, flow, 'forgot', { key: 'problem.email', field: 'email' });
+  if (await divertIfBound(visit, flow, email)) return;
+  requireMethod(visit, 'password');
+  await changeAs(visit, null, async (work) => {
+    const user = await findUserByEmail(work, email);
+    if (user?.status === 'active') await mailLink(visit, work, PATH, user, flow);
+  });
+  renderNotice(visit, 'link.sent', { values: { email } });
+}
+
 async function show(visit: Visit, problem?: FormProblem): Promise<void> {
-  const { email } = await openLink(visit, PATH);
-  render(visit, 'reset', { email, token: visit.field('token'), limits: PASSWORD_LENGTH, problem }, problem ? 400 : 200);
+  const link = await openLink(visit, PATH);
+  showForm(visit, await openFlow(visit, link.flow ?? ''), 'reset', problem, {
+    email: link.email,
+    token: visit.field('token'),
+  });
 }
 
 async function setPassword(visit: Visit): Promise<void> {
   const link = await openLink(visit, PATH);
-  const weakness = passwordProblem(visit.field('password'));
-  if (weakness) return show(visit, { key: `problem.password.${weakness}`, field: 'password' });
+  const flow = await openFlow(visit, link.flow ?? '');
+  if (await divertIfBound(visit, flow, link.email)) return;
+  requireMethod(visit, 'password');
+  const weakness = await weakPassword(visit, link.email);
+  if (weakness) return show(visit, weakness);
   const password_hash = await hashPassword(visit.field('password'));
-  await changeAs(visit, link.user_id, async (work) =>
-    updateUser(work, await redeemLink(work, link), { password_hash }),
+  const user = await changeAs(visit, link.user_id, async (work) =>
+    updateUser(work, found(await redeemLink(work, link), 'user'), { password_hash }),
   );
-  renderNotice(visit, 'reset.done');
+  // The new password has ended every sign-in of theirs, this browser's too. A second factor is still asked for.
+  if (visit.session?.user_id === user.id) visit.session = undefined;
+  await signInWith(visit, flow, user, 'password');
 }
 
 export const resetPages: Page[] = [
+  {
+    method: 'GET',
+    path: '/forgot-password',
+    handle: async (visit) => showForm(visit, await openFlow(visit), 'forgot'),
+  },
+  { method: 'POST', path: '/forgot-password', handle: ask },
   { method: 'GET', path: PATH, handle: show },
   { method: 'POST', path: PATH, handle: setPassword },
 ];

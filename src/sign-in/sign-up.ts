@@ -2,16 +2,18 @@ import { ApiError } from '../http/errors.ts';
 import { changeAs, type Page, PageNotice, type Visit } from '../pages/page.ts';
 import { normalizeEmail } from '../platform/addresses.ts';
 import { createUser } from '../users/changes.ts';
-import { hashPassword, passwordProblem } from '../users/passwords.ts';
-import { completeSignIn, requireMethod } from './complete.ts';
+import { hashPassword } from '../users/passwords.ts';
+import { signInWith } from './complete.ts';
 import { type Flow, openFlow } from './flow.ts';
-import { type FormProblem, invitedAddress, showForm, signUpIsOpen } from './forms.ts';
+import { type FormProblem, invitedAddress, offeredMethods, showForm, signUpIsOpen, weakPassword } from './forms.ts';
+import { mailLink } from './links.ts';
+import { sendMagicLink } from './magic-link.ts';
+import { divertIfBound } from './sso.ts';
 
 async function admit(visit: Visit): Promise<{ flow: Flow; invited: string | undefined }> {
   const flow = await openFlow(visit);
   const invited = await invitedAddress(visit, flow);
   if (!invited && !signUpIsOpen(visit)) throw new PageNotice('error.inviteOnly', { status: 403 });
-  requireMethod(visit, 'password');
   return { flow, invited };
 }
 
@@ -22,15 +24,21 @@ async function signUp(visit: Visit): Promise<void> {
   const name = visit.field('name').replace(/\s+/g, ' ').trim();
   if (!email) return refuse({ key: 'problem.email', field: 'email' });
   if (invited && email !== invited) return refuse({ key: 'problem.notInvited', field: 'email', status: 403 });
+  if (await divertIfBound(visit, flow, email)) return;
+  if (!offeredMethods(visit).includes('password')) return sendMagicLink(visit, flow, email, true);
   if (name.length > 200) return refuse({ key: 'problem.name', field: 'name' });
-  const weakness = passwordProblem(visit.field('password'));
-  if (weakness) return refuse({ key: `problem.password.${weakness}`, field: 'password' });
+  const weakness = await weakPassword(visit, email);
+  if (weakness) return refuse(weakness);
 
-  const password_hash = await hashPassword(visit.field('password'));
-  const fields = { email, password_hash, profile: name ? { name } : {} };
+  const fields = { email, password_hash: await hashPassword(visit.field('password')), profile: name ? { name } : {} };
   try {
-    const user = await changeAs(visit, null, (work) => createUser(work, fields, true));
-    await completeSignIn(visit, flow, user, 'password');
+    const user = await changeAs(visit, null, async (work) => {
+      const created = await createUser(work, fields, true);
+      // Accepting the invitation will prove the address.
+      if (!invited) await mailLink(visit, work, '/verify-email', created);
+      return created;
+    });
+    await signInWith(visit, flow, user, 'password');
   } catch (error) {
     if (!(error instanceof ApiError && error.code === 'conflict')) throw error;
     refuse({ key: 'problem.taken', field: 'email', status: 409 });

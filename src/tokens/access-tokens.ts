@@ -22,6 +22,7 @@ export type AccessClaims = OrganizationClaims & {
   sid?: string;
   auth_time?: number;
   amr?: string[];
+  acr?: string;
 };
 
 export interface AccessToken {

@@ -3,6 +3,7 @@ import { now } from '../platform/clock.ts';
 import type { Db } from '../platform/database.ts';
 import type { JsonObject } from '../platform/json.ts';
 import { hashSecret } from '../platform/secrets.ts';
+import type { SignInMethod } from '../sessions/assurance.ts';
 
 /** One authorization, and the family of tokens that descends from it. */
 export interface Grant {
@@ -13,6 +14,7 @@ export interface Grant {
   /** The organization that the family is pinned to. */
   org_id: string | null;
   active_org_id: string | null;
+  methods: SignInMethod[];
   offline: boolean;
   parent_id: string | null;
   /** When set, no token of the family outlives this time. */
@@ -38,10 +40,11 @@ export async function createGrant(
 ): Promise<boolean> {
   const { rowCount } = await db.raw<{ rowCount: number }>(
     `WITH created AS (
-       INSERT INTO grants (id, issuer_id, domain, client_id, user_id, session_id, org_id, offline, granted, request, expires_at)
-       SELECT :id, s.issuer_id, s.domain, c.id, s.user_id, s.id, :org_id, :offline, :granted, :request, :expires_at
+       INSERT INTO grants (id, issuer_id, domain, client_id, user_id, session_id, org_id, methods, offline, granted, request, expires_at)
+       SELECT :id, s.issuer_id, s.domain, c.id, s.user_id, s.id, :org_id, :methods, :offline, :granted, :request, :expires_at
        FROM sessions s JOIN clients c ON c.issuer_id = s.issuer_id
-       WHERE s.issuer_id = :issuer_id AND s.id = :session_id AND s.user_id = :user_id AND c.id = :client_id
+       WHERE s.issuer_id = :issuer_id AND s.id = :session_id AND s.user_id = :user_id AND s.expires_at > :now
+         AND c.id = :client_id
        FOR KEY SHARE
        RETURNING id, expires_at)
      INSERT INTO single_use_tokens (hash, grant_id, created_at, expires_at) SELECT :hash, id, :now, expires_at FROM created`,

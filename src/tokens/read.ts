@@ -3,6 +3,7 @@ import type { Site } from '../issuers/site.ts';
 import { now } from '../platform/clock.ts';
 import type { Platform } from '../platform/platform.ts';
 import { hashSecret } from '../platform/secrets.ts';
+import type { SignIn } from '../sessions/assurance.ts';
 import type { User } from '../users/model.ts';
 import { type AccessClaims, unverifiedClaims } from './access-tokens.ts';
 import { type Grant, hashSingleUse, type SingleUseKind } from './grants.ts';
@@ -12,6 +13,11 @@ export interface Holder {
   grant: Grant;
   user: Pick<User, 'id' | 'email' | 'email_verified' | 'profile' | 'updated_at'>;
   memberships: LiveMembership[];
+}
+
+/** A token with no holder is a client's own. */
+export function signInOf(holder: Holder | undefined): SignIn | 'exempt' {
+  return holder ? { email: holder.user.email, methods: holder.grant.methods } : 'exempt';
 }
 
 export interface SingleUseToken extends Holder {

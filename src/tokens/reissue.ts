@@ -8,6 +8,7 @@ import type { Site } from '../issuers/site.ts';
 import { now, SECOND, toSeconds } from '../platform/clock.ts';
 import type { Db } from '../platform/database.ts';
 import { newSecret } from '../platform/secrets.ts';
+import type { SignIn } from '../sessions/assurance.ts';
 import { type AccessClaims, signAccessToken } from './access-tokens.ts';
 import { type Grant, hashSingleUse, revokeGrant } from './grants.ts';
 
@@ -15,6 +16,7 @@ interface Reissue {
   site: Site;
   keys: SigningKey[];
   token: { claims: AccessClaims; grant: Grant; client: Client };
+  signIn: SignIn;
   activeOrgId: string;
   /** Whether the presented family is revoked, or lives on as the new one's parent. */
   replace: boolean;
@@ -23,13 +25,13 @@ interface Reissue {
 /** A new family, bought with an access token. It holds nothing more than that token did, and lasts no longer. */
 export async function reissue(
   db: Db,
-  { site, keys, token: { claims, grant, client }, activeOrgId, replace }: Reissue,
+  { site, keys, token: { claims, grant, client }, signIn, activeOrgId, replace }: Reissue,
 ): Promise<{ access_token: string; refresh_token: string | null }> {
   const presented = db('grants').where({ issuer_id: site.issuer.id, id: grant.id });
   if (!(await presented.forUpdate().first('id'))) throw new ApiError('unauthorized', 'The access token was revoked.');
   if (replace) await revokeGrant(db, site.issuer.id, grant.id);
 
-  const { sub, aud, scope, sid, auth_time, amr, exp } = claims;
+  const { sub, aud, scope, sid, auth_time, amr, acr, exp } = claims;
   // When the refresh token that came with the presented access token runs out.
   const endsAt = Math.min(
     (claims.iat + client.settings.refresh_token_ttl) * SECOND,
@@ -50,8 +52,8 @@ export async function reissue(
   });
 
   const memberships = await readMemberships(db, site.issuer.id, sub);
-  const organizations = organizationClaims(memberships, { client, selected: pin, active: activeOrgId });
-  const kept = { sub, aud, scope, sid, auth_time, amr, exp };
+  const organizations = organizationClaims(memberships, { client, signIn, selected: pin, active: activeOrgId });
+  const kept = { sub, aud, scope, sid, auth_time, amr, acr, exp };
   const access = await signAccessToken(site, keys, client, { ...kept, iat: toSeconds(now()), ...organizations });
   await db('access_tokens').insert({ jti: access.jti, grant_id: id, hash: access.hash, expires_at: access.expiresAt });
 

@@ -8,7 +8,7 @@ import { nextVersion, now } from '../platform/clock.ts';
 import { newId } from '../platform/ids.ts';
 import { mergePatch } from '../platform/json.ts';
 import { endAllSessions } from '../sessions/changes.ts';
-import { presentUser, requireEmail, type User } from './model.ts';
+import { getUser, presentUser, requireEmail, type User } from './model.ts';
 import type { NewUser, UserChanges } from './schemas.ts';
 
 const DUPLICATES = { users_email: 'A user with this email address already exists.' };
@@ -24,6 +24,7 @@ export async function createUser(work: IssuerWork, fields: Hashed<NewUser>, self
     email_verified: fields.email_verified ?? false,
     self_registered: selfRegistered,
     password_hash: fields.password_hash ?? null,
+    sign_in_epoch: 0,
     profile: mergePatch({}, fields.profile),
     metadata: mergeMetadata({}, fields.metadata),
     status: fields.status ?? 'active',
@@ -49,7 +50,7 @@ export async function updateUser(work: IssuerWork, user: User, changes: Hashed<U
   });
   if (changes.status === 'blocked') await endAllSessions(work, user.id, 'user_blocked');
   else if (changes.password_hash) await endAllSessions(work, user.id, 'password_changed');
-  return saved;
+  return getUser(work, { user_id: saved.id }, false);
 }
 
 /**
@@ -60,8 +61,10 @@ export async function claimAddress(work: IssuerWork, user: User): Promise<User> 
   if (user.email_verified) return user;
   if (!user.self_registered) return save(work, user, { email_verified: true });
   await endAllSessions(work, user.id, 'address_claimed');
-  await work.db('consents').where({ issuer_id: user.issuer_id, user_id: user.id }).delete();
-  return save(work, user, { email_verified: true, password_hash: null });
+  for (const table of ['consents', 'factors', 'recovery_codes', 'sso_links']) {
+    await work.db(table).where({ issuer_id: user.issuer_id, user_id: user.id }).delete();
+  }
+  return save(work, await getUser(work, { user_id: user.id }, false), { email_verified: true, password_hash: null });
 }
 
 /** The account can be restored for 30 days. Its sign-ins end, and its seats are freed, at once. */

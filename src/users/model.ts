@@ -12,6 +12,7 @@ export interface User {
   email_verified: boolean;
   self_registered: boolean;
   password_hash: string | null;
+  sign_in_epoch: number;
   profile: Profile;
   metadata: JsonObject;
   status: 'active' | 'blocked';

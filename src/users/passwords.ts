@@ -1,26 +1,12 @@
 import { hash, verify } from '@node-rs/argon2';
 import { invalidField } from '../http/errors.ts';
 import { newSecret } from '../platform/secrets.ts';
+import { PASSWORD_PROBLEMS, passwordProblem } from './password-policy.ts';
 
 // OWASP's recommendation for Argon2id, the library's default variant.
 const COST = { memoryCost: 19_456, timeCost: 2, parallelism: 1 };
 const CURRENT_PREFIX = `$argon2id$v=19$m=${COST.memoryCost},t=${COST.timeCost},p=${COST.parallelism}$`;
 const ARGON2 = /^\$argon2(?:id|i|d)\$v=(?:16|19)\$m=(\d+),t=(\d+),p=(\d+)\$[A-Za-z0-9+/]{11,64}\$[A-Za-z0-9+/]{14,86}$/;
-
-export const PASSWORD_LENGTH = { min: 8, max: 256 };
-
-export type PasswordProblem = 'too_short' | 'too_long';
-
-const PROBLEMS: Record<PasswordProblem, string> = {
-  too_short: `must have at least ${PASSWORD_LENGTH.min} characters`,
-  too_long: `must have at most ${PASSWORD_LENGTH.max} characters`,
-};
-
-export function passwordProblem(password: string): PasswordProblem | undefined {
-  const { length } = [...password];
-  if (length < PASSWORD_LENGTH.min) return 'too_short';
-  return length > PASSWORD_LENGTH.max ? 'too_long' : undefined;
-}
 
 // Normalized, because keyboards differ in how they compose the same letter.
 export function hashPassword(password: string): Promise<string> {
@@ -45,15 +31,18 @@ export function needsRehash(stored: string): boolean {
 }
 
 /** The hash to store for an API call that gave a password, a hash, or neither. */
-export async function passwordHashFrom(fields: {
-  password?: string;
-  password_hash?: string;
-}): Promise<string | undefined> {
+export async function passwordHashFrom(
+  fields: {
+    password?: string;
+    password_hash?: string;
+  },
+  context: string[],
+): Promise<string | undefined> {
   const { password, password_hash } = fields;
   if (password === undefined) return password_hash === undefined ? undefined : checkedHash(password_hash);
   if (password_hash !== undefined) throw invalidField('password_hash', 'cannot be given along with password');
-  const problem = passwordProblem(password);
-  if (problem) throw invalidField('password', PROBLEMS[problem]);
+  const problem = await passwordProblem(password, context);
+  if (problem) throw invalidField('password', PASSWORD_PROBLEMS[problem]);
   return hashPassword(password);
 }
 

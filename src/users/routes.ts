@@ -1,3 +1,4 @@
+import { resetFactors } from '../factors/factors.ts';
 import { found } from '../http/errors.ts';
 import { PageOf, pageBy, paging } from '../http/paging.ts';
 import { type Route, routesBehind } from '../http/route.ts';
@@ -31,7 +32,7 @@ export const userRoutes: Route[] = [
     status: 201,
     body: NewUser,
     response: One(UserView),
-    prepare: ({ body }) => passwordHashFrom(body),
+    prepare: ({ work, body }) => passwordHashFrom(body, [body.email, work.issuer.name]),
     handle: async ({ work, body, prepared }) => ({
       data: presentUser(await createUser(work, { ...body, password_hash: prepared })),
     }),
@@ -51,7 +52,7 @@ export const userRoutes: Route[] = [
     body: UserChanges,
     response: One(UserView),
     target: getUser,
-    prepare: ({ body }) => passwordHashFrom(body),
+    prepare: ({ work, body, target }) => passwordHashFrom(body, [body.email ?? target.email, work.issuer.name]),
     handle: async ({ work, target, body, prepared }) => ({
       data: presentUser(await updateUser(work, target, { ...body, password_hash: prepared })),
     }),
@@ -62,6 +63,13 @@ export const userRoutes: Route[] = [
     right: 'issuers.users:write',
     target: getUser,
     handle: ({ work, target }) => deleteUser(work, target),
+  }),
+  route('DELETE', '/users/{user_id}/factors', {
+    name: 'resetFactors',
+    summary: 'Remove a user’s authenticator app, passkeys and recovery codes, and end their sign-ins',
+    right: 'issuers.users:write',
+    target: getUser,
+    handle: ({ work, target }) => resetFactors(work, target),
   }),
   route('POST', '/users/{user_id}/restore', {
     name: 'restoreUser',

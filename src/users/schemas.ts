@@ -53,7 +53,7 @@ export type Profile = Static<typeof Profile>;
 
 const changeable = optional({
   email_verified: Type.Boolean(),
-  password: Text(1024, { description: 'From 8 to 256 characters.' }),
+  password: Text(1024, { description: 'From 8 to 256 characters, and not easy to guess.' }),
   password_hash: Text(1024, { description: 'An Argon2 hash in PHC form, in place of a password.' }),
   profile: Profile,
   metadata: Metadata,

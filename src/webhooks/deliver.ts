@@ -119,6 +119,7 @@ async function post(platform: Platform, delivery: Claimed, stopping: AbortSignal
     },
     body,
     timeout: TIMEOUT,
+    ignoreBody: true,
     signal: stopping,
   });
   return response.status;

@@ -12,6 +12,7 @@ const LAYERS = {
   reference: 4,
   'self-service': 4,
   admin: 4,
+  account: 5,
   oidc: 5,
   cli: 6,
 };

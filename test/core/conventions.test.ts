@@ -150,6 +150,14 @@ describe('The API’s conventions', () => {
       expectRefusal(await core.post('/organizations', { name: 'A' }, headers), 422, 'idempotency_mismatch');
     });
 
+    it('does not let a narrowed key replay what it could do before, or a deep body past the limits', async () => {
+      const shrinking = await tenant.withKey(['*']);
+      await shrinking.account.ok.post('/api-keys', { scopes: ['*'] }, headers);
+      await tenant.account.ok.patch(`/api-keys/${shrinking.credentials.key_id}`, { scopes: ['api-keys:write'] });
+      expectRefusal(await shrinking.account.post('/api-keys', { scopes: ['*'] }, headers), 403, 'insufficient_scope');
+      expectRefusal(await postRaw(`${'['.repeat(20_000)}${']'.repeat(20_000)}`, headers), 400, 'invalid_request');
+    });
+
     it('belongs to one caller, who must still have the right', async () => {
       const other = await tenant.withKey(['issuers.agents:write']);
       const first = await core.ok.post('/agents', { name: 'A' }, headers);

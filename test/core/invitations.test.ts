@@ -59,6 +59,18 @@ describe('Invitations', () => {
     expect(mail.text).to.include('Welcome aboard');
   });
 
+  it('to the super-admin organization never link to an address that a lesser key could have set', async () => {
+    const sibling = await tenant.sibling({ settings: { invitation_base_url: 'https://app.example.test/' } });
+    expect((await sibling.invite(await sibling.superAdminOrg(), email)).link).to.include(sibling.issuerUrl);
+  });
+
+  it('are revoked when their invitee, who joined another way, is removed', async () => {
+    const { path } = await tenant.invite(org, email);
+    const { member_id } = await tenant.join(org, await tenant.user({ email }));
+    await core.ok.delete(`${org.path}/members/${member_id}`);
+    expect((await core.ok.get(path)).status).to.equal('revoked');
+  });
+
   it('are resent with the same link', async () => {
     const invitation = await tenant.invite(org, email);
     expect((await core.post(`${invitation.path}/resend`)).status).to.equal(204);

@@ -85,6 +85,13 @@ describe('Webhooks', () => {
     await slow.nth(20);
   });
 
+  it('take a 2xx without reading what comes with it', async () => {
+    const endless = await startReceiver((response) => response.writeHead(200).write('x'.repeat(2_000_000)));
+    const webhook = await subscribe(tenant, endless.url);
+    await tenant.org();
+    expect((await webhook.afterAttempt(1)).status).to.equal('succeeded');
+  });
+
   it('follow no redirect', async () => {
     const elsewhere = await startReceiver();
     const redirecting = await startReceiver((response) => response.writeHead(307, { location: elsewhere.url }).end());

@@ -113,7 +113,7 @@ describe('The authorization endpoint', () => {
   it('does not finish in another browser than the one where it began', async () => {
     const { page } = await app.begin();
     const elsewhere = await (await new Browser().open(page.url)).submit({ email: user.email, password: user.password });
-    expect(elsewhere.heading).to.equal('This sign-in has expired');
+    expect([elsewhere.atApp, elsewhere.heading]).to.deep.equal([false, 'Go back to the app to finish']);
   });
 
   it('knows nothing of another issuer’s users, clients or cookies', async () => {
@@ -177,6 +177,8 @@ describe('The authorization endpoint', () => {
       }
       for (const tokens of [offline, elsewhere]) expect((await leaving.refresh(tokens)).claims().sub).to.equal(user.id);
       expect(errorAt((await leaving.begin({ prompt: 'none' }, browser)).page)).to.equal('login_required');
+      await tenant.core.ok.delete(`/users/${user.id}/sessions/${offline.claims().sid}`);
+      expect((await rejection(leaving.userinfo(offline))).status).to.equal(401);
     });
 
     it('needs the user’s own click, and returns only to a registered address', async () => {

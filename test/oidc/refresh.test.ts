@@ -53,7 +53,7 @@ describe('Codes and refresh tokens', () => {
     const strict = await tenant.app({ refresh_grace: 0 });
     const first = await strict.signIn(user);
     const second = await strict.refresh(first);
-    expect(await refusal(strict.refresh(first))).to.equal('invalid_grant');
+    expect(await refusal(strict.refresh(first, { org: 'whatever-else-is-wrong' }))).to.equal('invalid_grant');
     expect(await refusal(strict.refresh(second))).to.equal('invalid_grant');
   });
 

@@ -50,6 +50,16 @@ describe('Access tokens', () => {
       expect((await app.access(each)).scope).to.equal('openid reports:read');
   });
 
+  it('lose a scope that is taken from the client, and are not issued for no scope at all', async () => {
+    const shrinking = await tenant.app({ scopes: ['pay'] });
+    const tokens = await shrinking.signIn(user, { scope: 'openid pay' });
+    await tenant.core.ok.patch(`/clients/${shrinking.id}`, { scopes: [] });
+    expect((await shrinking.access(await shrinking.refresh(tokens))).scope).to.equal('openid');
+    expect((await shrinking.begin({ scope: 'pay', nonce: '' })).page.url.searchParams.get('error')).to.equal(
+      'invalid_scope',
+    );
+  });
+
   it('are for the resource asked for, and then not for userinfo', async () => {
     const tokens = await app.signIn(user, { scope: 'openid reports:read', resource: API });
     expect(await app.access(await app.refresh(tokens))).to.deep.include({

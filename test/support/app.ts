@@ -3,6 +3,7 @@ import { createRemoteJWKSet, customFetch, jwtVerify } from 'jose';
 import * as oidc from 'openid-client';
 import { APP_ORIGIN, Browser } from './browser.ts';
 import { localFetch } from './dns.ts';
+import { assertAtProvider } from './upstream.ts';
 
 export const CALLBACK = `${APP_ORIGIN}/callback`;
 
@@ -62,6 +63,19 @@ export class App {
 
   async signIn(user, params = {}, browser = new Browser()) {
     const { page, redeem } = await this.authorize(user, params, browser);
+    expect(page.atApp, page.text).to.equal(true);
+    return redeem(page);
+  }
+
+  /** Types the address, and has the organization's provider assert these claims. */
+  async authorizeBySso(email, claims = {}, params = {}, browser = new Browser()) {
+    const begun = await this.begin(params, browser);
+    const atProvider = begun.page.heading === 'Sign in' ? await begun.page.submit({ email }) : begun.page;
+    return { ...begun, page: await assertAtProvider(atProvider, { email, ...claims }) };
+  }
+
+  async signInBySso(...args) {
+    const { page, redeem } = await this.authorizeBySso(...args);
     expect(page.atApp, page.text).to.equal(true);
     return redeem(page);
   }

@@ -31,8 +31,11 @@ export async function startMailbox() {
     refusing,
     refused,
     unread: (address) => received.filter((mail) => mail.recipients.includes(address)),
-    async next(address) {
-      const mail = await eventually(() => this.unread(address)[0], `a mail to ${address}`);
+    async next(address, path = '') {
+      const mail = await eventually(
+        () => this.unread(address).find(({ link }) => link.includes(path)),
+        `a mail to ${address}`,
+      );
       return received.splice(received.indexOf(mail), 1)[0];
     },
     close: () => new Promise((resolve) => server.close(resolve)),

@@ -5,6 +5,12 @@ import { eventually } from './wait.ts';
 
 const started = [];
 
+export async function listenForTests(server) {
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  started.push(server);
+  return server.address().port;
+}
+
 /** An HTTP server on loopback that keeps what it is sent. Replace `respond` to change how it answers. */
 export async function startReceiver(respond = (response) => response.writeHead(204).end()) {
   const server = createServer(async (request, response) => {
@@ -12,9 +18,7 @@ export async function startReceiver(respond = (response) => response.writeHead(2
     receiver.requests.push(received);
     receiver.respond(response, received);
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  started.push(server);
-  const { port } = server.address();
+  const port = await listenForTests(server);
   const receiver = {
     port,
     url: `http://127.0.0.1:${port}/hook`,

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { apiAt, basic } from './api.ts';
 import { App, CALLBACK } from './app.ts';
 import { Browser } from './browser.ts';
+import { sharedUpstream } from './upstream.ts';
 
 export const PASSWORD = 'plum tractor violin 47';
 
@@ -74,7 +75,7 @@ export class Tenant {
       scopes: ['member'],
       ...fields,
     });
-    const mail = await this.muster.mailbox.next(invitation.email_invited);
+    const mail = await this.muster.mailbox.next(invitation.email_invited, '/accept-org-invite');
     const token = new URL(mail.link).searchParams.get('token');
     return { ...invitation, path: `${org.path}/invitations/${invitation.id}`, mail, link: mail.link, token };
   }
@@ -101,6 +102,22 @@ export class Tenant {
 
   async operator(scopes = ['owner']) {
     return this.person(await this.superAdminOrg(), scopes, { scope: 'openid muster:admin' });
+  }
+
+  /** An organization with a verified domain of its own, connected to the upstream provider. */
+  async ssoOrg(sso = {}, fields = {}) {
+    const upstream = await sharedUpstream();
+    const org = await this.org(fields);
+    const oidc = upstream.register(org.sso.redirect_uri);
+    await this.core.ok.patch(org.path, { sso: { enabled: true, jit: true, oidc, ...sso } });
+    const domain = `${unique('corp')}.example`;
+    await this.verifyDomain(org, domain);
+    return { ...org, domain, oidc, upstream, address: () => `${unique('staff')}@${domain}` };
+  }
+
+  async verifyDomain(org, domain) {
+    this.muster.dns.publish((await this.core.ok.post(`${org.path}/sso/domains`, { domain })).verification);
+    return this.core.ok.post(`${org.path}/sso/domains/${domain}/verify`);
   }
 
   async events(filter = {}) {

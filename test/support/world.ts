@@ -24,7 +24,7 @@ export async function furnish(tenant) {
     await tenant.app(),
     await tenant.agent(),
   ];
-  const org = await tenant.orgOf(user);
+  const org = await tenant.orgOf(user, { sso: { enabled: true } });
   const tokens = await app.signIn(user);
   const organizationKey = await core.ok.post(`${org.path}/api-keys`, {});
   const deletedIssuer = await tenant.sibling();
@@ -48,6 +48,7 @@ export async function furnish(tenant) {
   const owner = await tenant.person(org, ['owner']);
   Object.assign(ids, {
     org: org.id,
+    domain: (await core.ok.post(`${org.path}/sso/domains`, { domain: `${unique('corp')}.example` })).domain,
     service_id: (await owner.api.ok.post(`${org.path}/services`, { name: 'Service' })).id,
     tier_id: (await tenant.admin.ok.post('/tiers', { name: unique('Tier') })).id,
   });

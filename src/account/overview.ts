@@ -1,0 +1,46 @@
+import { exclusionOf } from '../claims/claim.ts';
+import { readMemberships } from '../claims/memberships.ts';
+import { factorsOf, recoveryCodesOf } from '../factors/factors.ts';
+import { effectiveScopes, roleOf } from '../memberships/scopes.ts';
+import type { Visit } from '../pages/page.ts';
+import { countOf } from '../platform/database.ts';
+import { isStep } from '../sessions/assurance.ts';
+import { sessionsOf } from '../sessions/model.ts';
+import { ACCOUNT_FLOW } from '../sign-in/flow.ts';
+import { type FormProblem, showForm } from '../sign-in/forms.ts';
+import type { SignedIn } from '../sign-in/recent.ts';
+
+const NOTICES = ['password', 'mail', 'factor', 'session'];
+
+export async function showAccount(visit: Visit, { user, session }: SignedIn, problem?: FormProblem): Promise<void> {
+  const { work } = visit;
+  const signIn = { email: user.email, methods: session.methods };
+  const memberships = await readMemberships(work.db, work.issuer.id, user.id);
+  const sessions = await sessionsOf(work, user.id).orderBy('updated_at', 'desc').limit(50);
+  showForm(visit, ACCOUNT_FLOW, 'account', problem, {
+    user,
+    done: NOTICES.find((notice) => notice === visit.field('done')),
+    factors: await factorsOf(work, user.id).orderBy('id'),
+    codesLeft: await countOf(recoveryCodesOf(work, user.id)),
+    sessions: sessions.map((each) => ({
+      ...each,
+      device: describeDevice(each.user_agent),
+      current: each.id === session.id,
+    })),
+    organizations: memberships.map((membership) => {
+      const exclusion = exclusionOf(membership, { client: undefined, signIn });
+      const state = !exclusion ? 'open' : isStep(exclusion) ? exclusion : 'inactive';
+      return { ...membership, role: roleOf(effectiveScopes(membership)), state };
+    }),
+  });
+}
+
+// The order matters: most browsers also claim to be those that they descend from.
+const BROWSERS = { Edge: /Edg/, Opera: /OPR/, Firefox: /Firefox|FxiOS/, Chrome: /Chrome|CriOS/, Safari: /Safari/ };
+const SYSTEMS = { iOS: /iPhone|iPad/, Android: /Android/, Windows: /Windows/, macOS: /Macintosh/, Linux: /Linux|CrOS/ };
+
+function describeDevice(userAgent: string | null): string {
+  const among = (known: Record<string, RegExp>) =>
+    Object.entries(known).find(([, pattern]) => pattern.test(userAgent ?? ''))?.[0];
+  return [among(BROWSERS), among(SYSTEMS)].filter(Boolean).join(' · ');
+}

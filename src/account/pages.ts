@@ -1,0 +1,97 @@
+import { factorsOf, removeFactor, renewRecoveryCodes } from '../factors/factors.ts';
+import { findMember } from '../memberships/model.ts';
+import { changeAs, type Page, type Visit } from '../pages/page.ts';
+import { render, seeOther } from '../pages/render.ts';
+import { missingStep } from '../sessions/assurance.ts';
+import { endSession } from '../sessions/changes.ts';
+import { sessionsOf } from '../sessions/model.ts';
+import { establishSession, progressOf } from '../sign-in/complete.ts';
+import { ACCOUNT_FLOW, dressFor } from '../sign-in/flow.ts';
+import { LOCKED, requireMethod, weakPassword } from '../sign-in/forms.ts';
+import { mailLink } from '../sign-in/links.ts';
+import { guarded, passwordSubject } from '../sign-in/lockout.ts';
+import { requireRecentSignIn, requireSignIn, type SignedIn } from '../sign-in/recent.ts';
+import { runStep } from '../sign-in/steps.ts';
+import { updateUser } from '../users/changes.ts';
+import { getUser } from '../users/model.ts';
+import { hashPassword, verifyPassword } from '../users/passwords.ts';
+import { showAccount } from './overview.ts';
+
+function accountPage(
+  method: Page['method'],
+  path: string,
+  guard: typeof requireSignIn,
+  handle: (visit: Visit, signedIn: SignedIn) => Promise<void>,
+): Page {
+  return { method, path: `/account${path}`, handle: async (visit) => handle(visit, await guard(visit, ACCOUNT_FLOW)) };
+}
+
+function backToAccount({ ctx, site }: Visit, done?: string): void {
+  seeOther(ctx, `${site.url}/account${done ? `?done=${done}` : ''}`);
+}
+
+async function changePassword(visit: Visit, signedIn: SignedIn): Promise<void> {
+  const { user, session } = signedIn;
+  requireMethod(visit, 'password');
+  const outcome = await guarded(visit, passwordSubject(user.email, user), () =>
+    verifyPassword(user.password_hash, visit.field('current_password')),
+  );
+  const wrong = outcome === 'locked' ? LOCKED : { key: 'problem.currentPassword', field: 'current_password' };
+  const problem = outcome === 'right' ? await weakPassword(visit, user.email) : wrong;
+  if (problem) return showAccount(visit, signedIn, problem);
+  const password_hash = await hashPassword(visit.field('password'));
+  const changed = await changeAs(visit, user.id, async (work) =>
+    updateUser(work, await getUser(work, session, true), { password_hash }),
+  );
+  // Every sign-in has ended. This browser gets a new one, as good as the one it had.
+  await establishSession({ ...visit, session: undefined }, progressOf(changed, session));
+  backToAccount(visit, 'password');
+}
+
+export const accountPages: Page[] = [
+  accountPage('GET', '', requireSignIn, showAccount),
+  accountPage('POST', '/password', requireSignIn, changePassword),
+
+  // A first password is set through the mailbox, so that a provider's sign-in alone cannot give the account one.
+  accountPage('POST', '/first-password', requireSignIn, async (visit, { user }) => {
+    requireMethod(visit, 'password');
+    await changeAs(visit, user.id, (work) =>
+      mailLink(visit, work, '/reset-password', user, { ...ACCOUNT_FLOW, stepUp: true }),
+    );
+    backToAccount(visit, 'mail');
+  }),
+  accountPage('POST', '/verification', requireSignIn, async (visit, { user }) => {
+    if (!user.email_verified) await changeAs(visit, user.id, (work) => mailLink(visit, work, '/verify-email', user));
+    backToAccount(visit, 'mail');
+  }),
+  accountPage('POST', '/factors/remove', requireRecentSignIn, async (visit, { user, session }) => {
+    await changeAs(visit, user.id, async (work) =>
+      removeFactor(work, await getUser(work, session, true), visit.field('id')),
+    );
+    backToAccount(visit, 'factor');
+  }),
+  accountPage('POST', '/recovery-codes', requireRecentSignIn, async (visit, { user, session }) => {
+    if (!(await factorsOf(visit.work, user.id).first())) return backToAccount(visit);
+    const codes = await changeAs(visit, user.id, async (work) =>
+      renewRecoveryCodes(work, await getUser(work, session, true)),
+    );
+    render(visit, 'recovery-codes', { codes, next: `${visit.site.url}/account` });
+  }),
+  accountPage('POST', '/sessions/end', requireSignIn, async (visit, { user }) => {
+    await changeAs(visit, user.id, async (work) => {
+      const ended = await sessionsOf(work, user.id)
+        .where({ id: visit.field('id') })
+        .first();
+      if (ended) await endSession(work, ended, 'revoked');
+    });
+    backToAccount(visit, 'session');
+  }),
+  accountPage('GET', '/step-up', requireSignIn, async (visit, { user, session }) => {
+    const flow = { ...ACCOUNT_FLOW, org: visit.field('org') };
+    await dressFor(visit, flow);
+    const { organization, work } = visit;
+    const member = organization && (await findMember({ ...work, organization }, user.id));
+    const step = member && missingStep(organization.assurance, { email: user.email, methods: session.methods });
+    await (step ? runStep(visit, flow, step) : backToAccount(visit));
+  }),
+];

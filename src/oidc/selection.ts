@@ -1,0 +1,56 @@
+import { errors } from 'oidc-provider';
+import { exclusionOf, membershipNamed } from '../claims/claim.ts';
+import { readMemberships } from '../claims/memberships.ts';
+import { inIssuer } from '../issuers/model.ts';
+import { reading } from '../platform/work.ts';
+import { ACR, acrOf, isStep, type SignIn, type Step } from '../sessions/assurance.ts';
+import { type Session, signInOfSession } from '../sessions/model.ts';
+import { connectionKey } from '../sso/connection.ts';
+import { connectionFor } from '../sso/holders.ts';
+import { recordOf } from './clients.ts';
+import { type OidcContext, type Realm, stateOf, textParam } from './request-state.ts';
+
+/** Settles the request's pin, and says whether the user has a step to take first. */
+export async function needsStepUp(realm: Realm, ctx: OidcContext): Promise<boolean> {
+  const state = stateOf(ctx);
+  if (!state.session) throw new errors.LoginRequired();
+  state.step = (await select(realm, ctx, state.session)) ?? stepForAcr(ctx, state.session);
+  return state.step !== undefined;
+}
+
+// Judged only once the user is known, and with one answer for every cause, so nobody learns which organizations exist.
+async function select(realm: Realm, ctx: OidcContext, session: Session): Promise<Step | undefined> {
+  const { platform, site } = realm;
+  const client = recordOf(ctx.oidc.client);
+  // A service and a custom domain each pin the sign-in, and all that is named must be one organization.
+  const names = [client.org_id, site.organization?.id, textParam(ctx.oidc.params, 'org')].flatMap((name) => name ?? []);
+  if (names.length === 0) return undefined;
+  const signIn = await signInOfSession(platform.db, session);
+  const memberships = await readMemberships(platform.db, site.issuer.id, session.user_id);
+  const [membership, ...others] = new Set(names.map((name) => membershipNamed(memberships, name)));
+  if (membership && others.length === 0) {
+    const exclusion = exclusionOf(membership, { client, signIn });
+    if (!exclusion) stateOf(ctx).pin = membership.id;
+    if (!exclusion || isStep(exclusion)) return exclusion;
+  } else if (await couldJoin(realm, signIn, names)) {
+    return 'sso_required';
+  }
+  throw new errors.AccessDenied('the organization is not available to this user');
+}
+
+/** Someone who signed in another way, and whom the organization's provider would make a member. */
+async function couldJoin({ platform, site }: Realm, { email, methods }: SignIn, names: string[]): Promise<boolean> {
+  const organization = await connectionFor(inIssuer(reading(platform), site.issuer), email);
+  if (!organization?.sso.jit || organization.status !== 'active' || methods.includes(connectionKey(organization)))
+    return false;
+  return names.every((name) => [organization.id, organization.slug].includes(name.toLowerCase()));
+}
+
+function stepForAcr(ctx: OidcContext, { methods }: Session): Step | undefined {
+  const { value, values = value, essential } = ctx.oidc.claims.id_token?.acr ?? {};
+  const wanted: unknown[] = [values ?? []].flat();
+  if (wanted.length === 0 || wanted.includes(acrOf(methods))) return undefined;
+  if (wanted.includes(ACR.multi)) return 'mfa_required';
+  if (essential) throw new errors.UnmetAuthenticationRequirements('none of the requested acr values can be met');
+  return undefined;
+}

@@ -1,0 +1,71 @@
+import { brandOf } from '../branding/brand.ts';
+import { addFactor, factorsOf } from '../factors/factors.ts';
+import { confirmPasskey, passkeyCreation } from '../factors/passkeys.ts';
+import { confirmSeed, enrolmentCode, newSeed } from '../factors/totp.ts';
+import { changeAs, type Page, PageNotice, type Visit } from '../pages/page.ts';
+import { render, seeOther } from '../pages/render.ts';
+import { MINUTE } from '../platform/clock.ts';
+import { getUser } from '../users/model.ts';
+import { establishSession, progressOf } from './complete.ts';
+import { type Flow, openFlow } from './flow.ts';
+import { type FormProblem, offeredMethods, showForm } from './forms.ts';
+import { requireRecentSignIn, type SignedIn } from './recent.ts';
+
+// The seed travels sealed in the form, and is stored only once a code has shown that the user has it.
+const seedPurpose = ({ session }: SignedIn): string => `enrolment ${session.id}`;
+
+async function show(visit: Visit, flow: Flow, signedIn: SignedIn, problem?: FormProblem): Promise<void> {
+  const { site, platform, organization } = visit;
+  const { user } = signedIn;
+  const seed = platform.vault.openNote<string>(seedPurpose(signedIn), visit.field('seed')) ?? (await newSeed());
+  const factors = await factorsOf(visit.work, user.id);
+  showForm(visit, flow, 'enrol', problem, {
+    required: flow.stepUp,
+    onlyPasskey: organization && String(offeredMethods(visit)) === 'passkey',
+    seed,
+    sealedSeed: platform.vault.sealNote(seedPurpose(signedIn), seed, 30 * MINUTE),
+    ...(await enrolmentCode(seed, brandOf(site.issuer).name, user.email)),
+    passkey: !site.domain && (() => JSON.stringify(passkeyCreation(platform.vault, site, user, factors))),
+  });
+}
+
+async function enrol(visit: Visit): Promise<void> {
+  const { site, platform, work } = visit;
+  const flow = await openFlow(visit);
+  const signedIn = await requireRecentSignIn(visit, flow);
+  const { user, session } = signedIn;
+  const credential = site.domain ? '' : visit.field('credential');
+  const seed = platform.vault.openNote<string>(seedPurpose(signedIn), visit.field('seed'));
+  const factor = await (credential
+    ? confirmPasskey(work, site, user.id, credential)
+    : seed && confirmSeed(work, user.id, seed, visit.field('code')));
+  if (!factor)
+    return show(
+      visit,
+      flow,
+      signedIn,
+      credential ? { key: 'problem.passkey' } : { key: 'problem.code', field: 'code' },
+    );
+
+  const codes = await changeAs(visit, user.id, async (change) => {
+    // Whoever has just lost the account to its address's owner must not leave a factor behind.
+    if ((await getUser(change, session, true)).sign_in_epoch !== user.sign_in_epoch)
+      throw new PageNotice('error.expired', { status: 400 });
+    return addFactor(change, user, factor);
+  });
+  await establishSession(visit, { ...progressOf(user, session), methods: [...session.methods, factor.type] });
+  if (codes) render(visit, 'recovery-codes', { codes, next: site.url + flow.next });
+  else seeOther(visit.ctx, site.url + flow.next);
+}
+
+export const enrolPages: Page[] = [
+  {
+    method: 'GET',
+    path: '/enrol',
+    async handle(visit) {
+      const flow = await openFlow(visit);
+      await show(visit, flow, await requireRecentSignIn(visit, flow));
+    },
+  },
+  { method: 'POST', path: '/enrol', handle: enrol },
+];

@@ -1,0 +1,56 @@
+import { factorsOf, spendRecoveryCode } from '../factors/factors.ts';
+import { passkeyRequest, verifyPasskey } from '../factors/passkeys.ts';
+import { spendTotpCode } from '../factors/totp.ts';
+import { type Page, PageNotice, type Visit } from '../pages/page.ts';
+import type { SignInMethod } from '../sessions/assurance.ts';
+import { getUser } from '../users/model.ts';
+import { completeSignIn, type Progress, pendingProgress, progressOf } from './complete.ts';
+import { type Flow, openFlow } from './flow.ts';
+import { type FormProblem, LOCKED, showForm } from './forms.ts';
+import { guarded } from './lockout.ts';
+
+/** A sign-in that is half done, or else the browser's own, which is stepping up. */
+async function resume(visit: Visit): Promise<{ flow: Flow; progress: Progress }> {
+  const { session, work } = visit;
+  const flow = await openFlow(visit);
+  const progress = pendingProgress(visit) ?? (session && progressOf(await getUser(work, session, false), session));
+  if (!progress) throw new PageNotice('error.expired', { status: 400 });
+  return { flow, progress };
+}
+
+async function show(visit: Visit, problem?: FormProblem): Promise<void> {
+  const { site, platform } = visit;
+  const { flow, progress } = await resume(visit);
+  const factors = await factorsOf(visit.work, progress.user.id);
+  const hasPasskey = !site.domain && factors.some(({ type }) => type === 'passkey');
+  showForm(visit, flow, 'second-factor', problem, {
+    email: progress.user.email,
+    hasTotp: factors.some(({ type }) => type === 'totp'),
+    passkey: hasPasskey && (() => JSON.stringify(passkeyRequest(platform.vault, site, factors))),
+  });
+}
+
+async function check(visit: Visit): Promise<void> {
+  const { work, site } = visit;
+  const { flow, progress } = await resume(visit);
+  const userId = progress.user.id;
+  const [code, credential] = [visit.field('code'), visit.field('credential')];
+  const method: SignInMethod = credential ? 'passkey' : code.replace(/\s/g, '').length > 6 ? 'recovery_code' : 'totp';
+  const guesses = {
+    passkey: async () => (await verifyPasskey(work, site, credential)) === userId,
+    recovery_code: () => spendRecoveryCode(work, userId, code),
+    totp: () => spendTotpCode(work, userId, code),
+  };
+  // Counted apart from the password, or knowing the password would clear the count.
+  const outcome = await guarded(visit, `second factor ${userId}`, guesses[method]);
+  if (outcome === 'right') return completeSignIn(visit, flow, { ...progress, methods: [...progress.methods, method] });
+  await show(
+    visit,
+    outcome === 'locked' ? LOCKED : credential ? { key: 'problem.passkey' } : { key: 'problem.code', field: 'code' },
+  );
+}
+
+export const secondFactorPages: Page[] = [
+  { method: 'GET', path: '/second-factor', handle: show },
+  { method: 'POST', path: '/second-factor', handle: check },
+];

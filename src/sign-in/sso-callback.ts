@@ -1,0 +1,59 @@
+import { openInvitation } from '../invitations/model.ts';
+import { findOrganization, inOrganization } from '../organizations/model.ts';
+import { changeAs, type Page, PageNotice, type Visit } from '../pages/page.ts';
+import { seeOther } from '../pages/render.ts';
+import { now } from '../platform/clock.ts';
+import { hashSecret } from '../platform/secrets.ts';
+import { admit } from '../sso/admit.ts';
+import { connectionId, connectionKey, isUsable } from '../sso/connection.ts';
+import { signInWith } from './complete.ts';
+import { dressFor } from './flow.ts';
+import { invitedAddress, signUpIsOpen } from './forms.ts';
+import { type Attempt, attemptPurpose, protocolOf, reportingFailure, SSO_COOKIE } from './sso.ts';
+
+const expired = (): PageNotice => new PageNotice('error.expired', { status: 400 });
+
+async function comeBack(visit: Visit): Promise<void> {
+  const { ctx, site, platform, params } = visit;
+  const state = visit.field('state');
+  const row = () =>
+    platform
+      .db('sso_attempts')
+      .where({ issuer_id: site.issuer.id, state_hash: hashSecret(state) })
+      .where('expires_at', '>', now());
+  const [sealed] = await row().pluck<Buffer[]>('attempt');
+  if (!sealed) throw expired();
+  const attempt: Attempt = JSON.parse(platform.vault.unseal(attemptPurpose(state), sealed));
+  // A connection has one redirect URI, so a sign-in that began at a custom domain is handed back to it.
+  if (attempt.siteUrl !== site.url)
+    return seeOther(ctx, `${attempt.siteUrl}/sso/${encodeURIComponent(params.connection ?? '')}/callback${ctx.search}`);
+  if (attempt.browser !== ctx.cookies.get(SSO_COOKIE) || (await row().delete()) === 0) throw expired();
+
+  const { flow } = attempt;
+  await dressFor(visit, flow);
+  const organization = await findOrganization(visit.work, { id: attempt.orgId }, false);
+  if (!organization || connectionId(organization) !== params.connection) throw expired();
+  const invitation = flow.invitation ? await openInvitation(visit.work, flow.invitation, false) : undefined;
+  const invited = await invitedAddress(visit, flow);
+
+  const user = await reportingFailure(visit, flow, organization, async () => {
+    if (connectionKey(organization) !== attempt.key) throw expired();
+    const assertion = await (await protocolOf(organization)).receive(
+      platform,
+      organization,
+      new URLSearchParams(ctx.querystring),
+      attempt.kept,
+    );
+    return changeAs(visit, null, async (outer) => {
+      const work = await inOrganization(outer, organization.id, true);
+      if (!isUsable(work.organization) || connectionKey(work.organization) !== attempt.key) throw expired();
+      return admit(work, assertion, {
+        maySignUp: (email) => signUpIsOpen(visit) || email === invited,
+        invited: invited !== undefined && invitation?.invitation.org_id === organization.id,
+      });
+    });
+  });
+  await signInWith(visit, flow, user, connectionKey(organization));
+}
+
+export const ssoPages: Page[] = [{ method: 'GET', path: '/sso/{connection}/callback', handle: comeBack }];

@@ -1,0 +1,102 @@
+import { hash } from 'node:crypto';
+import { type Claimed, challengeFor } from '../domains/proof.ts';
+import { invalidField } from '../http/errors.ts';
+import { issuerUrl } from '../issuers/model.ts';
+import { mergePatch } from '../platform/json.ts';
+import { outboundProblem } from '../platform/outbound.ts';
+import type { Settings } from '../platform/settings.ts';
+import type { Work } from '../platform/work.ts';
+import type { ConnectionKey } from '../sessions/assurance.ts';
+import type { SsoChanges, SsoDomain, SsoView } from './schemas.ts';
+
+/** An organization's link to its own identity provider. Every organization has one, at first disabled. */
+export interface Connection extends Pick<SsoView, 'enabled' | 'only' | 'jit' | 'trust_mfa' | 'type'> {
+  oidc: { issuer?: string; client_id?: string; scopes?: string[] };
+  domains: ClaimedDomain[];
+}
+
+export type ClaimedDomain = Claimed & { verified: boolean };
+
+/** As much of an organization as its connection needs. */
+export interface Connected {
+  issuer_id: string;
+  id: string;
+  status: string;
+  sso: Connection;
+  sso_secret: Buffer | null;
+}
+
+export const NO_CONNECTION: Connection = {
+  enabled: false,
+  only: false,
+  jit: false,
+  trust_mfa: false,
+  type: 'oidc',
+  oidc: {},
+  domains: [],
+};
+
+export const secretPurpose = (orgId: string): string => `sso secret ${orgId}`;
+
+/** It shares its organization's UUID, so it is permanent and known before anything is set up. */
+export function connectionId({ id }: Connected): string {
+  return id.replace(/^org_/, 'con_');
+}
+
+function connectionUrl(settings: Settings, organization: Connected): string {
+  return `${issuerUrl(settings, organization.issuer_id)}/sso/${connectionId(organization)}`;
+}
+
+/** Changes with the provider, so that links and sign-ins made through one are never taken for another's. */
+export function connectionKey({ id, sso }: Connected): ConnectionKey {
+  return `sso:${id}:${hash('sha256', JSON.stringify([sso.type, sso.oidc.issuer, sso.oidc.client_id]), 'base64url').slice(0, 22)}`;
+}
+
+export function verifiedDomains({ domains }: Connection): string[] {
+  return domains.filter(({ verified }) => verified).map(({ domain }) => domain);
+}
+
+export function isConfigured({ sso }: Connected): boolean {
+  return Boolean(sso.oidc.issuer && sso.oidc.client_id);
+}
+
+/** A suspended organization's users may have no other way to their accounts, so its connection still lets them in. */
+export function isUsable(organization: Connected): boolean {
+  const { sso, status } = organization;
+  return sso.enabled && verifiedDomains(sso).length > 0 && (status === 'active' || status === 'suspended');
+}
+
+export function connectionAfter(
+  { vault, settings }: Work,
+  current: Connected,
+  changes: SsoChanges | undefined,
+): Pick<Connected, 'sso' | 'sso_secret'> {
+  const { client_secret, ...oidc } = changes?.oidc ?? {};
+  const problem =
+    oidc.issuer &&
+    (/[?#]/.test(oidc.issuer) ? 'must have no query' : outboundProblem(settings.outboundAllow, oidc.issuer));
+  if (problem) throw invalidField('sso.oidc.issuer', problem);
+  const cleared = changes?.oidc === null;
+  const sso = { ...NO_CONNECTION, ...mergePatch(current.sso, { ...changes, oidc: cleared ? null : oidc }) };
+  if (client_secret) return { sso, sso_secret: vault.seal(secretPurpose(current.id), client_secret) };
+  return { sso, sso_secret: cleared || client_secret === null ? null : current.sso_secret };
+}
+
+export function presentDomain(claimed: ClaimedDomain): SsoDomain {
+  return { domain: claimed.domain, verified: claimed.verified, verification: challengeFor(claimed) };
+}
+
+export function presentConnection(settings: Settings, organization: Connected): SsoView {
+  const { enabled, only, jit, trust_mfa, type, oidc, domains } = organization.sso;
+  return {
+    id: connectionId(organization),
+    enabled,
+    only,
+    jit,
+    trust_mfa,
+    type,
+    redirect_uri: `${connectionUrl(settings, organization)}/callback`,
+    oidc,
+    domains: domains.map(presentDomain),
+  };
+}

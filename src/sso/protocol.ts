@@ -1,0 +1,48 @@
+import type { Organization } from '../organizations/model.ts';
+import type { Platform } from '../platform/platform.ts';
+
+/** What a provider said about someone. Linking, joining and assurance work from this, whatever the protocol. */
+export interface Assertion {
+  subject: string;
+  email: string | undefined;
+  name: string | undefined;
+}
+
+export interface Departure {
+  state: string;
+  email: string | undefined;
+  fresh: boolean;
+}
+
+export interface Protocol {
+  /** Where to send the browser, and what to remember until it is back. */
+  depart(
+    platform: Platform,
+    organization: Organization,
+    departure: Departure,
+  ): Promise<{ url: string; kept: Record<string, string> }>;
+  receive(
+    platform: Platform,
+    organization: Organization,
+    answer: URLSearchParams,
+    kept: Record<string, string>,
+  ): Promise<Assertion>;
+}
+
+export type FailureReason = 'unconfigured' | 'unreachable' | 'refused' | 'invalid' | 'address' | 'noAccount' | 'full';
+
+/** Shown on a page and recorded as an event, so the message holds no secret. */
+export class SsoFailure extends Error {
+  readonly reason: FailureReason;
+
+  constructor(reason: FailureReason, detail: string) {
+    super(
+      detail
+        .toWellFormed()
+        .replace(/\p{Cc}/gu, ' ')
+        .slice(0, 300)
+        .toWellFormed(),
+    );
+    this.reason = reason;
+  }
+}

@@ -1,0 +1,58 @@
+import { NewDomain, Verdict } from '../domains/proof.ts';
+import { type Route, routesBehind } from '../http/route.ts';
+import { One, Secret, Shape } from '../http/schema.ts';
+import { organizationDoor } from '../organizations/door.ts';
+import type { Organization, OrganizationWork } from '../organizations/model.ts';
+import {
+  addSsoDomain,
+  checkSsoDomain,
+  getSsoDomain,
+  recordSsoDomainCheck,
+  removeSsoDomain,
+  rotateSsoSecret,
+} from './changes.ts';
+import { presentDomain } from './connection.ts';
+import { SsoDomain } from './schemas.ts';
+
+const route = routesBehind(organizationDoor, 'Single sign-on');
+
+// A domain is part of its organization, and shares its ETag.
+function target(work: OrganizationWork, { domain }: { domain: string }): Organization {
+  getSsoDomain(work, domain);
+  return work.organization;
+}
+
+export const ssoRoutes: Route[] = [
+  route('POST', '/sso/domains', {
+    name: 'addSsoDomain',
+    summary: 'Claim a domain, and get the DNS record that proves it',
+    right: 'issuers.organizations:write',
+    status: 201,
+    body: NewDomain,
+    response: One(SsoDomain),
+    handle: async ({ work, body }) => ({ data: presentDomain(await addSsoDomain(work, body.domain)) }),
+  }),
+  route('POST', '/sso/domains/{domain}/verify', {
+    name: 'verifySsoDomain',
+    summary: 'Look for the DNS record. Once it is found, addresses on the domain go to the provider',
+    right: 'issuers.organizations:write',
+    response: One(Verdict),
+    target,
+    prepare: ({ work, params }) => checkSsoDomain(work, params.domain),
+    handle: async ({ work, prepared }) => ({ data: await recordSsoDomainCheck(work, prepared) }),
+  }),
+  route('DELETE', '/sso/domains/{domain}', {
+    name: 'removeSsoDomain',
+    summary: 'Remove a domain, verified or not',
+    right: 'issuers.organizations:write',
+    target,
+    handle: ({ work, params }) => removeSsoDomain(work, params.domain),
+  }),
+  route('POST', '/sso/rotate-secret', {
+    name: 'rotateSsoSecret',
+    summary: 'Replace the OIDC client secret with a new one, at once. Give it to the provider',
+    right: 'issuers.organizations:write',
+    response: One(Shape({ secret: Secret })),
+    handle: async ({ work }) => ({ data: { secret: await rotateSsoSecret(work) } }),
+  }),
+];
