@@ -65,7 +65,7 @@ CREATE TABLE organizations (
   invitation_enabled boolean NOT NULL,
   security jsonb NOT NULL,
   sso jsonb NOT NULL,
-  sso_secret bytea,
+  sso_secret sealed,
   -- What a sign-in must have met, worked out from the columns above at each save so that the claim reads one small
   -- value. Null when there is nothing to meet.
   assurance jsonb,
@@ -101,6 +101,7 @@ CREATE TABLE clients (
   type text NOT NULL CHECK (type IN ('web', 'spa', 'native', 'm2m', 'agent')),
   name text NOT NULL,
   org_id identifier,
+  self_registered boolean NOT NULL,
   secret_hash bytea,
   settings jsonb NOT NULL,
   metadata jsonb NOT NULL,
@@ -165,7 +166,7 @@ CREATE TABLE invitations (
   metadata jsonb NOT NULL,
   token_hash bytea NOT NULL UNIQUE,
   -- Kept sealed as well, because a resend carries the same link.
-  token bytea NOT NULL,
+  token sealed NOT NULL,
   created_at bigint NOT NULL,
   updated_at bigint NOT NULL,
   expires_at bigint NOT NULL,

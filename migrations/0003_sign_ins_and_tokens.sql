@@ -12,7 +12,10 @@ CREATE TABLE sessions (
   authenticated_at bigint NOT NULL,
   ip text,
   user_agent text,
-  logout_state json,
+  -- The clients that it has authorized, which are told when it ends.
+  client_ids text[] NOT NULL DEFAULT '{}',
+  -- What oidc-provider keeps between showing the logout or device form and receiving it.
+  form_state json,
   active_org_id identifier,
   created_at bigint NOT NULL,
   updated_at bigint NOT NULL,
@@ -77,8 +80,10 @@ CREATE TABLE grants (
   methods text[] NOT NULL,
   offline boolean NOT NULL,
   -- A family that was bought with an access token ends no later than the one that paid, and is revoked with it.
-  parent_id uuid REFERENCES grants ON DELETE CASCADE,
+  parent_id uuid REFERENCES grants ON DELETE CASCADE DEFERRABLE,
   ends_at bigint,
+  -- The DPoP key that a public client's refresh tokens are bound to.
+  dpop_jkt text,
   -- The scopes and resources granted, and the request that every token of the family repeats.
   granted json NOT NULL,
   request json NOT NULL,
@@ -94,7 +99,7 @@ CREATE INDEX ON grants (expires_at);
 -- The two token tables are written at every issuance, so they have no foreign keys and few indexes.
 -- A row counts only when joined to its grant or client, and is swept once it expires.
 
--- Codes and refresh tokens. A spent one stays until it expires, so that a replay is recognised.
+-- Codes, device codes and refresh tokens. A spent one stays until it expires, so that a replay is recognised.
 CREATE TABLE single_use_tokens (
   hash bytea PRIMARY KEY,
   grant_id uuid NOT NULL,

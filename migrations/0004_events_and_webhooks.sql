@@ -13,6 +13,7 @@ CREATE TABLE events (
 );
 CREATE SEQUENCE event_positions;
 CREATE INDEX ON events (id) WHERE position IS NULL;
+CREATE INDEX ON events (created_at);
 CREATE INDEX ON events (account_id, position);
 CREATE INDEX ON events (org_id, position) WHERE org_id IS NOT NULL;
 
@@ -23,7 +24,7 @@ CREATE TABLE webhooks (
   url text NOT NULL,
   events text[] NOT NULL,
   enabled boolean NOT NULL,
-  secret bytea NOT NULL,
+  secret sealed NOT NULL,
   created_at bigint NOT NULL,
   updated_at bigint NOT NULL
 );

@@ -3,8 +3,7 @@ CREATE TABLE factors (
   user_id identifier NOT NULL,
   id identifier NOT NULL,
   type text NOT NULL CHECK (type IN ('totp', 'passkey')),
-  -- An authenticator app's seed, sealed.
-  seed bytea,
+  seed sealed,
   credential_id text,
   public_key bytea,
   -- The last time step used, or a passkey's signature count. It only rises, which is what stops a replay.
@@ -58,7 +57,7 @@ CREATE INDEX ON sso_links (user_id);
 CREATE TABLE sso_attempts (
   state_hash bytea PRIMARY KEY,
   issuer_id identifier NOT NULL REFERENCES issuers ON DELETE CASCADE,
-  attempt bytea NOT NULL,
+  attempt sealed NOT NULL,
   expires_at bigint NOT NULL
 );
 CREATE INDEX ON sso_attempts (expires_at);

@@ -17,6 +17,7 @@ export const adminDoor: Door<IssuerWork, OperatorRight> = {
     const { issuer } = site;
     if (/^basic /i.test(ctx.get('authorization'))) {
       const key = await authenticateKey(platform.db, ctx);
+      await platform.limits.spend('account', key.account_id);
       if (key.account_id !== issuer.account_id) throw notFound('issuer');
       requireScope(key, right === 'ORG_READ' ? 'issuers.organizations:read' : 'issuers.organizations:write');
       return { caller: callerName(key), enter: async (work) => ({ ...asKeyHolder(work, key), issuer }) };

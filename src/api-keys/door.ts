@@ -28,6 +28,7 @@ export const keyDoor: Door<KeyHolderWork, Right | 'any key'> = {
   security: ['managementKey'],
   async admit({ ctx, params, right, platform }) {
     const key = await authenticateKey(platform.db, ctx);
+    await platform.limits.spend('account', key.account_id);
     if (params.account_id !== undefined && params.account_id !== key.account_id) throw notFound('account');
     if (right !== 'any key') requireScope(key, right);
     return { caller: callerName(key), enter: async (work) => asKeyHolder(work, key) };

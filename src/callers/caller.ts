@@ -1,9 +1,11 @@
 import type { Context } from 'koa';
 import { type Client, cachedClient } from '../clients/model.ts';
-import { bearerToken, isCrossOrigin } from '../http/credentials.ts';
+import { isCrossOrigin, presentedToken } from '../http/credentials.ts';
 import { ApiError } from '../http/errors.ts';
 import { arrivalOf, type Site } from '../issuers/site.ts';
 import type { Db } from '../platform/database.ts';
+import { verifyDpopProof } from '../platform/dpop.ts';
+import { spendOnce } from '../platform/once.ts';
 import type { Platform } from '../platform/platform.ts';
 import type { SignIn } from '../sessions/assurance.ts';
 import { findSession, SESSION_COOKIE, type Session, signInOfSession } from '../sessions/model.ts';
@@ -41,7 +43,12 @@ async function callerBySession(db: Db, site: Site, session: Session): Promise<Ca
 }
 
 export async function identifyCaller(platform: Platform, ctx: Context, site: Site): Promise<Caller> {
-  if (ctx.get('authorization')) return callerByToken(platform, site, bearerToken(ctx) ?? '');
+  const caller = await (ctx.get('authorization') ? callerByToken : callerByCookie)(platform, ctx, site);
+  await platform.limits.spend('user', caller.userId);
+  return caller;
+}
+
+async function callerByCookie(platform: Platform, ctx: Context, site: Site): Promise<Caller> {
   const session = arrivalOf(ctx).atRoot
     ? undefined
     : await findSession(platform.db, site, ctx.cookies.get(SESSION_COOKIE));
@@ -60,10 +67,12 @@ export function requireTokenScope({ claims, client }: PresentedToken, scope: str
   });
 }
 
-async function callerByToken(platform: Platform, site: Site, jwt: string): Promise<Caller> {
+async function callerByToken(platform: Platform, ctx: Context, site: Site): Promise<Caller> {
+  const { scheme, jwt } = presentedToken(ctx);
   const { claims, grant, user } = (await readAccessToken(platform, site, jwt)) ?? {};
   const client = claims && (await cachedClient(platform, site.issuer.id, claims.client_id));
   if (!claims || !client) throw unauthorized('The access token is not valid.');
+  if (claims.cnf || scheme === 'dpop') await checkPossession(platform, ctx, site, claims);
   if (claims.aud !== client.id) throw unauthorized('The access token was issued for another resource.');
   if (!grant || !user) throw new ApiError('access_denied', 'This API is for users, and the token is a client’s own.');
   const pin = claims.org_id ?? grant.org_id;
@@ -75,6 +84,27 @@ async function callerByToken(platform: Platform, site: Site, jwt: string): Promi
     activeOrgId: grant.active_org_id,
     token: { claims, grant, client },
   };
+}
+
+async function checkPossession(
+  { db, settings }: Platform,
+  ctx: Context,
+  site: Site,
+  { cnf }: AccessClaims,
+): Promise<void> {
+  const { scheme, jwt } = presentedToken(ctx);
+  if (!cnf || scheme !== 'dpop')
+    throw unauthorized(
+      'Only a token that is bound to a key is sent as DPoP, and it must be.',
+      'DPoP error="invalid_token"',
+    );
+  const url = (arrivalOf(ctx).atRoot ? settings.url : site.url) + ctx.path.slice(`/${site.issuer.id}`.length);
+  const proof = await verifyDpopProof(ctx.get('dpop'), { method: ctx.method, url, accessToken: jwt, jkt: cnf.jkt });
+  if (proof && (await spendOnce(db, `dpop ${cnf.jkt} ${proof.jti}`, proof.usableUntil))) return;
+  throw unauthorized(
+    'The DPoP proof is missing, not valid for this request, or already used.',
+    'DPoP error="invalid_dpop_proof"',
+  );
 }
 
 function unauthorized(description: string, challenge = 'Bearer error="invalid_token"'): ApiError {

@@ -2,12 +2,13 @@ import Koa from 'koa';
 import { allowBrowserApps } from '../callers/cors.ts';
 import { resolveIssuer, tlsPermissionEndpoint } from '../domains/hosts.ts';
 import { notFound } from '../http/errors.ts';
-import { requestFrame } from '../http/request.ts';
+import { type Observer, requestFrame } from '../http/request.ts';
 import { type Endpoint, router } from '../http/router.ts';
 import { serveRoute } from '../http/serve-route.ts';
 import { interactionPages } from '../oidc/interaction.ts';
 import { protocolEndpoints } from '../oidc/mount.ts';
 import { providers } from '../oidc/provider.ts';
+import { registrationEndpoint } from '../oidc/registration.ts';
 import { assetEndpoints } from '../pages/assets.ts';
 import { pageEndpoint, renderFailure } from '../pages/page.ts';
 import { renderNotice } from '../pages/render.ts';
@@ -15,11 +16,12 @@ import type { Platform } from '../platform/platform.ts';
 import { referenceEndpoints } from '../reference/endpoints.ts';
 import { pages, routes } from './routes.ts';
 
-export function createApp(platform: Platform): Koa {
+export function createApp(platform: Platform, observe?: Observer): Koa {
   const providerFor = providers(platform);
   const endpoints: Endpoint[] = [
     ...ownEndpoints(platform),
     tlsPermissionEndpoint(platform),
+    registrationEndpoint(platform),
     ...assetEndpoints(),
     ...referenceEndpoints(platform, routes),
     ...routes.map(
@@ -30,7 +32,7 @@ export function createApp(platform: Platform): Koa {
   const app = new Koa();
   app.on('error', (error) => platform.log.debug({ err: error }, 'a connection failed'));
   return app
-    .use(requestFrame(platform))
+    .use(requestFrame(platform, observe))
     .use(resolveIssuer(platform))
     .use(allowBrowserApps)
     .use(protocolEndpoints(platform, providerFor))
@@ -56,7 +58,7 @@ function ownEndpoints(platform: Platform): Endpoint[] {
       method: 'GET',
       path: '/readyz',
       async serve(ctx) {
-        await platform.pool.query('SELECT 1');
+        await platform.db.raw('SELECT 1');
         ctx.body = { status: 'ok' };
       },
     },

@@ -1,7 +1,12 @@
+import { join } from 'node:path';
 import { makeOperator } from '../admin/operators.ts';
 import { inIssuer } from '../issuers/model.ts';
 import { normalizeEmail } from '../platform/addresses.ts';
-import { type OpenPlatform, openPlatform } from '../platform/platform.ts';
+import { restoreBackup, writeBackup } from '../platform/backup.ts';
+import { openDatabase } from '../platform/database.ts';
+import { createLog } from '../platform/log.ts';
+import { type OpenPlatform, openPlatform, vaultFor } from '../platform/platform.ts';
+import { resealAll } from '../platform/reseal.ts';
 import { readSettings } from '../platform/settings.ts';
 import { SetupError } from '../platform/setup-error.ts';
 import { transact } from '../platform/work.ts';
@@ -54,4 +59,29 @@ export function addOperator(typed: string, options: { issuer?: string }): Promis
     const link = await transact(platform, (work) => makeOperator(inIssuer(work, issuer), email));
     console.log(`${email} is an operator. This link sets their password, once, within 24 hours:\n\n${link}`);
   });
+}
+
+export function rotateSecret(): Promise<void> {
+  return withPlatform(async ({ platform }) => {
+    console.log(`Sealed ${await resealAll(platform)} values anew. MUSTER_SECRET_FALLBACK can now be removed.`);
+  });
+}
+
+export function backup(file: string): Promise<void> {
+  return withPlatform(async ({ platform: { db, settings } }) => {
+    const secret = settings.secret
+      ? 'this MUSTER_SECRET'
+      : `MUSTER_SECRET set to what is in ${join(settings.dataDir, 'secret')}`;
+    console.log(`Wrote ${await writeBackup(db, file)} rows to ${file}. Restoring it needs ${secret}.`);
+  });
+}
+
+export async function restore(file: string): Promise<void> {
+  const settings = readSettings(process.env);
+  const { db, close } = await openDatabase(settings, createLog('silent'));
+  try {
+    console.log(`Restored ${await restoreBackup(db, await vaultFor(settings), file)} rows from ${file}.`);
+  } finally {
+    await close();
+  }
 }

@@ -43,9 +43,28 @@ program
   .option('--issuer <id>', 'the issuer; the first by default')
   .action(async (email, options) => (await commands()).addOperator(email, options));
 
+program
+  .command('secret')
+  .description('MUSTER_SECRET')
+  .command('rotate')
+  .description('seal under MUSTER_SECRET all that is still sealed under MUSTER_SECRET_FALLBACK')
+  .action(async () => (await commands()).rotateSecret());
+
+program
+  .command('backup <file>')
+  .description('write the whole database to a file')
+  .action(async (file) => (await commands()).backup(file));
+
+program
+  .command('restore <file>')
+  .description('fill an empty database, embedded or PostgreSQL, from a backup')
+  .action(async (file) => (await commands()).restore(file));
+
 try {
   await program.parseAsync();
 } catch (error) {
   console.error(error instanceof SetupError ? `muster: ${error.message}` : error);
   process.exitCode = 1;
 }
+// A worker's channel to its supervisor would keep it alive.
+process.disconnect?.();

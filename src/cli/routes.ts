@@ -8,6 +8,7 @@ import { eventRoutes } from '../events/routes.ts';
 import { groupRoutes } from '../groups/routes.ts';
 import type { Route } from '../http/route.ts';
 import { invitationRoutes } from '../invitations/routes.ts';
+import { signingKeyRoutes } from '../issuers/key-routes.ts';
 import { issuerRoutes } from '../issuers/routes.ts';
 import { memberRoutes } from '../memberships/routes.ts';
 import { organizationKeyRoutes } from '../organizations/key-routes.ts';
@@ -44,6 +45,7 @@ export const routes: Route[] = [
   ...clientRoutes,
   ...agentRoutes,
   ...issuerRoutes,
+  ...signingKeyRoutes,
   ...managementKeyRoutes,
   ...eventRoutes,
   ...webhookRoutes,

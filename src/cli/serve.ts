@@ -1,22 +1,27 @@
+import cluster from 'node:cluster';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { firstIssuer, issuerUrl } from '../issuers/model.ts';
 import { packagePath } from '../platform/package.ts';
 import type { Platform } from '../platform/platform.ts';
+import { readSettings } from '../platform/settings.ts';
 import { initialize } from './accounts.ts';
 import { startServer } from './server.ts';
 
 export async function serve(): Promise<void> {
+  const settings = readSettings(process.env);
+  if (settings.workers > 1 && cluster.isPrimary) return (await import('./workers.ts')).superviseWorkers(settings);
   let firstStart = false;
   const { platform, port, stop } = await startServer(process.env, async (opened) => {
     if (!opened.settings.databaseUrl) firstStart = await initializeEmbedded(opened);
   });
-  const stopped = new Promise((resolve) => process.once('SIGTERM', resolve).once('SIGINT', resolve));
+  const stopped = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
   const { url, databaseUrl } = platform.settings;
   const credentials = firstStart ? credentialsFile(platform) : undefined;
   platform.log.info({ url, port, database: databaseUrl ? 'postgresql' : 'embedded', credentials }, 'listening');
   // Standard output is for the JSON log; this is for a person.
-  console.error(await greeting(platform, firstStart));
+  if ((cluster.worker?.id ?? 1) === 1) console.error(await greeting(platform, firstStart));
+  process.send?.('ready');
   await stopped;
   platform.log.info('stopping');
   await stop();

@@ -1,12 +1,13 @@
-import { once } from 'node:events';
-import { createServer, type RequestListener, type Server } from 'node:http';
+import type { RequestListener, Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { listen } from '../http/listen.ts';
+import { keyRotationJob } from '../issuers/key-rotation.ts';
 import { SECOND } from '../platform/clock.ts';
 import { startJob } from '../platform/jobs.ts';
 import { mailJob } from '../platform/mail.ts';
 import { openPlatform, type Platform } from '../platform/platform.ts';
-import { type Environment, readSettings, type Settings } from '../platform/settings.ts';
-import { errorCode, SetupError } from '../platform/setup-error.ts';
+import { type Environment, readSettings } from '../platform/settings.ts';
+import { logoutJob } from '../sessions/back-channel.ts';
 import { deliveryJob } from '../webhooks/deliver.ts';
 import { sweeperJob } from './sweeper.ts';
 
@@ -24,22 +25,26 @@ export async function startServer(
   environment: Environment,
   prepare?: (platform: Platform) => Promise<void>,
 ): Promise<RunningServer> {
-  const server = await listen(readSettings(environment));
+  const server = await listen(readSettings(environment), 'PORT');
   const { port } = server.address() as AddressInfo;
   const early: Parameters<RequestListener>[] = [];
   server.on('request', (...request) => early.push(request));
   let closePlatform = async (): Promise<void> => {};
   try {
-    const { platform, close } = await openPlatform(readSettings({ ...environment, PORT: String(port) }));
+    const { platform, close } = await openPlatform(readSettings({ ...environment, PORT: String(port) }), true);
     closePlatform = close;
     await prepare?.(platform);
+    const metrics = platform.settings.metrics && (await (await import('./metrics.ts')).startMetrics(platform));
     // Loaded only now: on Node 20 the protocol library warns as it loads, and a setup error should stand alone.
-    const handle = (await import('./app.ts')).createApp(platform).callback();
+    const handle = (await import('./app.ts')).createApp(platform, metrics?.observe).callback();
     server.removeAllListeners('request').on('request', handle);
     for (const request of early) handle(...request);
-    const jobs = [mailJob, deliveryJob, sweeperJob].map((job) => startJob(platform, job(platform)));
+    const jobs = [mailJob, logoutJob, deliveryJob, sweeperJob, keyRotationJob].map((job) =>
+      startJob(platform, job(platform)),
+    );
     const stop = async (): Promise<void> => {
       await drain(server);
+      metrics?.stop();
       await Promise.all(jobs.map((stopJob) => stopJob()));
       await close();
     };
@@ -48,24 +53,6 @@ export async function startServer(
     server.close().closeAllConnections();
     await closePlatform();
     throw error;
-  }
-}
-
-async function listen({ port, host }: Settings): Promise<Server> {
-  const server = createServer({
-    requestTimeout: 30 * SECOND,
-    headersTimeout: 20 * SECOND,
-    keepAliveTimeout: 65 * SECOND,
-  });
-  try {
-    await once(server.listen(port, host), 'listening');
-    return server;
-  } catch (error) {
-    throw new SetupError(
-      errorCode(error) === 'EADDRINUSE'
-        ? `Port ${port} is already in use on ${host}. Stop what is using it, or set PORT to another.`
-        : `Cannot listen on ${host}:${port} (${errorCode(error)}). Check HOST and PORT.`,
-    );
   }
 }
 

@@ -23,6 +23,8 @@ const DEAD_ROWS: Record<string, string> = {
   oidc_records: 'expires_at <= :now',
   sign_in_failures: 'expires_at <= :now',
   idempotency_keys: 'expires_at <= :now',
+  signing_keys: 'retires_at <= :now',
+  events: 'created_at <= :forgetBefore',
   users: 'deleted_at <= :purgeBefore',
   issuers: 'deleted_at <= :purgeBefore',
 };
@@ -37,7 +39,11 @@ export async function sweep(platform: Platform): Promise<boolean> {
   for (const [table, dead] of Object.entries(DEAD_ROWS)) {
     const { rowCount } = await platform.db.raw<{ rowCount: number }>(
       `DELETE FROM ${table} WHERE ctid = ANY (ARRAY(SELECT ctid FROM ${table} WHERE ${dead} LIMIT ${BATCH} FOR UPDATE SKIP LOCKED))`,
-      { now: now(), purgeBefore: now() - RESTORABLE_FOR },
+      {
+        now: now(),
+        purgeBefore: now() - RESTORABLE_FOR,
+        forgetBefore: now() - platform.settings.eventRetentionDays * DAY,
+      },
     );
     more.push(rowCount === BATCH);
   }

@@ -8,6 +8,7 @@ import { protectOperator, requireOperatorRights } from '../organizations/super-a
 import { nextVersion, now } from '../platform/clock.ts';
 import { countOf } from '../platform/database.ts';
 import { newId } from '../platform/ids.ts';
+import { outboundProblem } from '../platform/outbound.ts';
 import { hashSecret, newSecret } from '../platform/secrets.ts';
 import { type Client, clientCacheKey, isPublic, presentAgent, presentClient, servicesOf } from './model.ts';
 import type { ClientChanges, ClientType } from './schemas.ts';
@@ -22,17 +23,21 @@ export async function createClient(
   work: IssuerWork,
   type: ClientType,
   fields: ClientChanges & { name: string },
-  orgId: string | null = null,
+  origin: Partial<Pick<Client, 'org_id' | 'self_registered'>> = {},
 ): Promise<ClientAndSecret> {
-  const secret = isPublic(type) ? undefined : newSecret();
+  checkOutbound(work, fields);
+  const settings = mergeSettings(type, defaultSettings(type), fields);
+  const secret = settings.token_endpoint_auth_method.startsWith('client_secret') ? newSecret() : undefined;
   const client: Client = {
     issuer_id: work.issuer.id,
     id: newId(type === 'agent' ? 'agt' : 'c'),
     type,
     name: fields.name,
-    org_id: orgId,
+    org_id: null,
+    self_registered: false,
+    ...origin,
     secret_hash: secret ? hashSecret(secret) : null,
-    settings: mergeSettings(type, defaultSettings(type), fields),
+    settings,
     metadata: mergeMetadata({}, fields.metadata),
     created_at: now(),
     updated_at: now(),
@@ -53,11 +58,14 @@ export async function createService(
   if (max_services !== null && (await countOf(servicesOf(work))) >= max_services) {
     throw conflict(`The organization has reached max_services (${max_services}).`);
   }
-  return createClient(work, type, { ...fields, first_party: false }, id);
+  return createClient(work, type, { ...fields, first_party: false }, { org_id: id });
 }
 
 export function updateClient(work: IssuerWork, client: Client, changes: ClientChanges): Promise<Client> {
-  if (client.org_id && changes.first_party) throw invalidField('first_party', 'cannot be true for a service');
+  if ((client.org_id || client.self_registered) && changes.first_party) {
+    throw invalidField('first_party', 'cannot be true for a service or a client that registered itself');
+  }
+  checkOutbound(work, changes);
   return save(work, client, {
     name: changes.name ?? client.name,
     settings: mergeSettings(client.type, client.settings, changes),
@@ -85,6 +93,13 @@ async function save(work: IssuerWork, client: Client, changes: Partial<Client>):
   await work.db('clients').where({ issuer_id: work.issuer.id, id: client.id }).update(saved);
   await announce(work, 'client.updated', saved);
   return saved;
+}
+
+function checkOutbound({ settings }: IssuerWork, fields: ClientChanges): void {
+  for (const field of ['backchannel_logout_uri', 'jwks_uri'] as const) {
+    const problem = fields[field] && outboundProblem(settings.outboundAllow, fields[field]);
+    if (problem) throw invalidField(field, problem);
+  }
 }
 
 // Whoever controls a client with muster:admin can collect an operator's token.

@@ -14,6 +14,8 @@ export interface Client {
   name: string;
   /** The organization whose service it is. */
   org_id: string | null;
+  /** By dynamic registration. */
+  self_registered: boolean;
   secret_hash: Buffer | null;
   settings: ClientSettings;
   metadata: JsonObject;

@@ -1,6 +1,7 @@
 import Type, { type Static } from 'typebox';
 import {
   Choice,
+  FreeObject,
   Id,
   Metadata,
   Name,
@@ -14,6 +15,8 @@ import {
   WebUrl,
 } from '../http/schema.ts';
 import { SIGNING_ALGORITHMS } from '../issuers/signing-keys.ts';
+
+export const DEVICE_GRANT = 'urn:ietf:params:oauth:grant-type:device_code';
 
 const Uris = (description: string) => Type.Array(Text(2000), { maxItems: 50, description });
 const Seconds = (minimum: number, maximum: number) => Type.Integer({ minimum, maximum, description: 'In seconds.' });
@@ -36,7 +39,16 @@ export const settings = {
   redirect_uris: Uris('Matched exactly; a native app’s loopback address may use any port.'),
   post_logout_redirect_uris: Uris('Where logout may return to.'),
   backchannel_logout_uri: Nullable(WebUrl),
-  grant_types: Type.Array(Choice(['authorization_code', 'refresh_token', 'client_credentials']), { maxItems: 10 }),
+  grant_types: Type.Array(Choice(['authorization_code', 'refresh_token', 'client_credentials', DEVICE_GRANT]), {
+    maxItems: 10,
+  }),
+  jwks: Nullable(
+    FreeObject(16_384, { description: 'Public keys. A client that has them uses private_key_jwt, not a secret.' }),
+  ),
+  jwks_uri: Nullable(WebUrl),
+  token_endpoint_auth_method: Choice(['client_secret_basic', 'client_secret_post', 'private_key_jwt', 'none'], {
+    description: 'A secret works by Basic and in the body, whichever is named.',
+  }),
   introspects: Uris('Audiences whose tokens it may introspect, beside its own tokens.'),
   refresh_token_ttl: Seconds(1, 31_536_000),
   refresh_grace: Seconds(0, 300),

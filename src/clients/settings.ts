@@ -1,5 +1,6 @@
+import { createPublicKey } from 'node:crypto';
 import { invalidField } from '../http/errors.ts';
-import { given } from '../platform/json.ts';
+import { given, isJsonObject } from '../platform/json.ts';
 import { isLoopbackHost } from '../platform/networks.ts';
 import { isPublic } from './model.ts';
 import type { ClientChanges, ClientSettings, ClientType } from './schemas.ts';
@@ -12,6 +13,9 @@ export function defaultSettings(type: ClientType): ClientSettings {
     grant_types: isMachine(type) ? ['client_credentials'] : ['authorization_code', 'refresh_token'],
     scopes: [],
     resources: [],
+    jwks: null,
+    jwks_uri: null,
+    token_endpoint_auth_method: isPublic(type) ? 'none' : 'client_secret_basic',
     introspects: [],
     response_signature_alg: 'RS256',
     access_token_ttl: 30 * 60,
@@ -26,6 +30,9 @@ export function defaultSettings(type: ClientType): ClientSettings {
 export function mergeSettings(type: ClientType, current: ClientSettings, changes: ClientChanges): ClientSettings {
   const { name: _name, metadata: _metadata, organizations, ...rest } = changes;
   const settings = { ...current, ...given(rest), organizations: { ...current.organizations, ...organizations } };
+  if ((changes.jwks || changes.jwks_uri) && !changes.token_endpoint_auth_method)
+    settings.token_endpoint_auth_method = 'private_key_jwt';
+  checkAuthentication(type, settings);
   checkGrants(type, settings.grant_types);
   checkEach(settings, 'redirect_uris', (uri) => redirectProblem(type, uri));
   checkEach(settings, 'post_logout_redirect_uris', (uri) => redirectProblem(type, uri));
@@ -35,6 +42,28 @@ export function mergeSettings(type: ClientType, current: ClientSettings, changes
 
 function isMachine(type: ClientType): boolean {
   return type === 'm2m' || type === 'agent';
+}
+
+function checkAuthentication(
+  type: ClientType,
+  { token_endpoint_auth_method: method, jwks, jwks_uri }: ClientSettings,
+): void {
+  if (isPublic(type) !== (method === 'none'))
+    throw invalidField('token_endpoint_auth_method', `cannot be ${method} for a ${type} client`);
+  if (jwks && jwks_uri) throw invalidField('jwks_uri', 'cannot be given along with jwks');
+  if (method === 'private_key_jwt' && !jwks && !jwks_uri)
+    throw invalidField('jwks', 'or jwks_uri is required for private_key_jwt');
+  if (jwks && !(Array.isArray(jwks.keys) && jwks.keys.length > 0 && jwks.keys.every(isPublicKey))) {
+    throw invalidField('jwks', 'must be a key set with public keys only');
+  }
+}
+
+function isPublicKey(key: unknown): boolean {
+  try {
+    return isJsonObject(key) && !('d' in key) && createPublicKey({ key, format: 'jwk' }).type === 'public';
+  } catch {
+    return false;
+  }
 }
 
 function checkGrants(type: ClientType, grants: ClientSettings['grant_types']): void {

@@ -7,7 +7,7 @@ import type { Settings } from '../platform/settings.ts';
 const cacheKey = (domain: string): string => `custom domain ${domain}`;
 
 /** A custom domain is reached through the same proxy as Muster, so it has the same scheme and port. */
-function customSiteUrl(settings: Settings, domain: string): string {
+export function customSiteUrl(settings: Settings, domain: string): string {
   const { protocol, port } = new URL(settings.url);
   return `${protocol}//${domain}${port && `:${port}`}`;
 }

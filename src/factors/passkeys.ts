@@ -4,7 +4,7 @@ import type { Site } from '../issuers/site.ts';
 import { MINUTE, now } from '../platform/clock.ts';
 import { newId } from '../platform/ids.ts';
 import { spendOnce } from '../platform/once.ts';
-import type { Vault } from '../platform/secrets.ts';
+import type { Vault } from '../platform/vault.ts';
 import type { User } from '../users/model.ts';
 import { type Factor, factorsOf, type NewFactor } from './factors.ts';
 

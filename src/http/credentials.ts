@@ -6,8 +6,9 @@ export function basicCredentials(ctx: Context): { id: string; secret: string } |
   return id && secret ? { id, secret } : undefined;
 }
 
-export function bearerToken(ctx: Context): string | undefined {
-  return /^bearer +(\S+)$/i.exec(ctx.get('authorization'))?.[1];
+export function presentedToken(ctx: Context): { scheme: string; jwt: string } {
+  const [, scheme = '', jwt = ''] = /^(bearer|dpop) +(\S+)$/i.exec(ctx.get('authorization')) ?? [];
+  return { scheme: scheme.toLowerCase(), jwt };
 }
 
 /** A sibling subdomain can plant a cookie, but cannot make a browser lie about where a request comes from. */

@@ -1,4 +1,5 @@
 import { isUnavailable, violatedUniqueIndex } from '../platform/database.ts';
+import { RateLimited } from '../platform/rate-limits.ts';
 
 export const ERROR_STATUS = {
   invalid_request: 400,
@@ -60,6 +61,10 @@ export function invalidField(path: string, message: string): ApiError {
   return invalidFields([{ path, message }]);
 }
 
+export function busy(): ApiError {
+  return new ApiError('unavailable', 'Muster is busy. Try again.', { headers: { 'Retry-After': '1' } });
+}
+
 export function conflict(description: string): ApiError {
   return new ApiError('conflict', description);
 }
@@ -85,6 +90,9 @@ export async function refusingDuplicates<T>(write: PromiseLike<T>, messages: Rec
 
 export function toApiError(error: unknown): ApiError {
   if (error instanceof ApiError) return error;
+  if (error instanceof RateLimited) {
+    return new ApiError('rate_limited', error.message, { headers: { 'Retry-After': String(error.seconds) } });
+  }
   if (isUnavailable(error)) {
     return new ApiError('unavailable', 'The database is out of reach. Try again.', { headers: { 'Retry-After': '1' } });
   }

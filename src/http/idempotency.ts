@@ -13,7 +13,6 @@ export interface Answer {
 
 interface StoredAnswer {
   hash: Buffer;
-  fingerprint: string;
   response: Buffer;
   expires_at: number;
 }
@@ -42,19 +41,19 @@ export async function answerOnce(
   answer: () => Promise<Answer>,
 ): Promise<Answer> {
   const purpose = `idempotent answer ${key.toString('hex')}`;
-  // Keyed, because the body may hold a password.
-  const fingerprint = work.vault.mac(purpose, JSON.stringify(request, inKeyOrder));
+  // Sealed along with the answer, because the body may hold a password.
+  const fingerprint = hashSecret(JSON.stringify(request, inKeyOrder)).toString('base64');
   const answers = () => work.db<StoredAnswer>('idempotency_keys');
   const stored = await answers().where('hash', key).where('expires_at', '>', now()).first();
-  if (stored?.fingerprint === fingerprint) {
-    return { ...JSON.parse(work.vault.unseal(purpose, stored.response)), replayed: true };
-  }
+  const first: (Answer & { fingerprint: string }) | undefined =
+    stored && JSON.parse(work.vault.unseal(purpose, stored.response));
+  if (first?.fingerprint === fingerprint) return { ...first, replayed: true };
   if (stored) throw new ApiError('idempotency_mismatch', 'This Idempotency-Key was used with another path or body.');
 
   const fresh = await answer();
-  const response = work.vault.seal(purpose, JSON.stringify(fresh));
+  const response = work.vault.seal(purpose, JSON.stringify({ ...fresh, fingerprint }));
   await answers()
-    .insert({ hash: key, fingerprint, response, expires_at: now() + DAY })
+    .insert({ hash: key, response, expires_at: now() + DAY })
     .onConflict('hash')
     .merge();
   return fresh;

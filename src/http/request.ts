@@ -1,13 +1,20 @@
 import { randomUUID } from 'node:crypto';
 import { isIP } from 'node:net';
 import type { Context, Middleware } from 'koa';
-import { inNetworks } from '../platform/networks.ts';
+import { addressGroup, inNetworks } from '../platform/networks.ts';
 import type { Platform } from '../platform/platform.ts';
 import type { Settings } from '../platform/settings.ts';
-import { type ApiError, invalidField, toApiError } from './errors.ts';
+import { type ApiError, busy, invalidField, toApiError } from './errors.ts';
+
+export type Observer = (ctx: Context, milliseconds: number) => void;
+
+// Past this, waiting would only make every answer late, so the newcomer is turned away at once.
+const MAX_UNDER_WAY = 512;
+const PROBES = new Set(['/healthz', '/readyz']);
 
 /** Gives each request an id and a log line, and turns whatever it throws into an answer. */
-export function requestFrame({ log, settings }: Platform): Middleware {
+export function requestFrame({ log, settings, limits }: Platform, observe?: Observer): Middleware {
+  let underWay = 0;
   const basePath = new URL(settings.url).pathname.replace(/\/$/, '');
   return async (ctx, next) => {
     const started = performance.now();
@@ -22,13 +29,21 @@ export function requestFrame({ log, settings }: Platform): Middleware {
     ctx.set({ 'X-Request-Id': requestId, 'Cache-Control': 'no-store', 'X-Content-Type-Options': 'nosniff' });
     // A proxy may pass the public path on, or strip it.
     if (basePath && `${path}/`.startsWith(`${basePath}/`)) ctx.path = path.slice(basePath.length) || '/';
+    if (settings.url.startsWith('https:')) ctx.set('Strict-Transport-Security', 'max-age=31536000');
+    underWay++;
     try {
+      if (!PROBES.has(ctx.path)) {
+        if (underWay > MAX_UNDER_WAY) throw busy();
+        await limits.spend('address', addressGroup(clientAddress(ctx, settings)));
+      }
       await next();
     } catch (error) {
       ctx.respond = true;
       ctx.body = refuse(ctx, log, error).body;
     }
+    underWay--;
     const ms = Math.round((performance.now() - started) * 10) / 10;
+    observe?.(ctx, ms);
     log.info({ request_id: requestId, method, path, status: ctx.status, ms }, 'request');
   };
 }
@@ -36,7 +51,8 @@ export function requestFrame({ log, settings }: Platform): Middleware {
 /** Sets the status and headers for an error, and logs it if the fault is ours. The caller writes the body. */
 export function refuse(ctx: Context, log: Platform['log'], error: unknown): ApiError {
   const refusal = toApiError(error);
-  if (refusal !== error) log.error({ request_id: ctx.response.get('x-request-id'), err: error }, 'request failed');
+  if (refusal !== error && refusal.status >= 500)
+    log.error({ request_id: ctx.response.get('x-request-id'), err: error }, 'request failed');
   ctx.status = refusal.status;
   ctx.set(refusal.extras.headers ?? {});
   return refusal;

@@ -13,7 +13,10 @@ export interface Endpoint {
 export function router(endpoints: Endpoint[]): Middleware {
   const table = new Router({ sensitive: true });
   for (const { method, path, serve } of endpoints) {
-    table.register(path.replace(/\{(\w+)\}/g, ':$1'), [method], (ctx) => serve(ctx, ctx.params));
+    table.register(path.replace(/\{(\w+)\}/g, ':$1'), [method], (ctx) => {
+      ctx.state.endpoint = path;
+      return serve(ctx, ctx.params);
+    });
   }
   const dispatch = table.routes() as Middleware;
   return (ctx, next) =>

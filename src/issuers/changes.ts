@@ -4,7 +4,7 @@ import { conflict, invalidField } from '../http/errors.ts';
 import { createSuperAdminOrganization } from '../organizations/create.ts';
 import { nextVersion, now } from '../platform/clock.ts';
 import { newId } from '../platform/ids.ts';
-import { mergePatch } from '../platform/json.ts';
+import { given, mergePatch } from '../platform/json.ts';
 import { createTier, FREE_TIER } from '../tiers/changes.ts';
 import { firstIssuer, type Issuer, issuerCacheKey, presentIssuer } from './model.ts';
 import type { IssuerChanges, NewIssuer } from './schemas.ts';
@@ -50,7 +50,8 @@ function mergeSettings(current: Issuer['settings'], { settings }: IssuerChanges)
     throw invalidField('settings.invitation_base_url', 'must have no query or fragment');
   }
   checkCustomCss(settings?.branding?.custom_css, 'settings.branding.custom_css');
-  return mergePatch(current, settings);
+  // Here null is a value, and does not go back to the default.
+  return { ...mergePatch(current, settings), ...given({ key_rotation_days: settings?.key_rotation_days }) };
 }
 
 async function save(work: AccountWork, issuer: Issuer, changes: Partial<Issuer>): Promise<Issuer> {

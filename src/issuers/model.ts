@@ -22,10 +22,12 @@ export interface IssuerWork extends AccountWork {
   issuer: Issuer;
 }
 
-const DEFAULT_SETTINGS: IssuerSettings = {
+export const DEFAULT_SETTINGS: IssuerSettings = {
   signup: 'open',
   organization_approval: false,
   max_organizations_per_user: 50,
+  dynamic_registration: false,
+  key_rotation_days: 90,
   login_methods: ['password', 'magic_link', 'passkey'],
   invitation_base_url: null,
   branding: {},

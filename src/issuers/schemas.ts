@@ -13,6 +13,8 @@ const settings = {
     maximum: 10_000,
     description: 'How many one user may create.',
   }),
+  dynamic_registration: Type.Boolean({ description: 'Whether anyone may register a third-party client (RFC 7591).' }),
+  key_rotation_days: Nullable(Type.Integer({ minimum: 7, maximum: 3650, description: 'Null rotates only on demand.' })),
   login_methods: LoginMethods,
   invitation_base_url: Nullable(WebUrl),
 };

@@ -1,6 +1,7 @@
 import type { Adapter } from 'oidc-provider';
 import { cachedClient } from '../clients/model.ts';
 import { libraryMetadata } from './clients.ts';
+import { deviceCodeAdapter } from './device.ts';
 import { recordAdapter } from './record-adapter.ts';
 import type { Realm } from './request-state.ts';
 import { sessionAdapter } from './sessions.ts';
@@ -16,8 +17,10 @@ const MODELS: Record<string, (realm: Realm) => Partial<Adapter>> = {
     },
   }),
   ClientCredentials: (realm) => accessTokenAdapter(realm, 'client'),
+  DeviceCode: deviceCodeAdapter,
   Grant: grantAdapter,
   Interaction: (realm) => recordAdapter(realm, 'Interaction'),
+  PushedAuthorizationRequest: (realm) => recordAdapter(realm, 'PushedAuthorizationRequest'),
   RefreshToken: refreshTokenAdapter,
   Session: sessionAdapter,
 };

@@ -1,4 +1,4 @@
-import Provider, { type ClientMetadata, type Client as LibraryClient } from 'oidc-provider';
+import Provider, { type ClientMetadata, type JWKS, type Client as LibraryClient } from 'oidc-provider';
 import { type Client, cachedClient, isPublic } from '../clients/model.ts';
 import { matchesHash, newSecret } from '../platform/secrets.ts';
 import { hideJwt } from './jwt-alias.ts';
@@ -21,7 +21,9 @@ export function libraryMetadata({ id, name, type, settings }: Client): ClientMet
     client_id: id,
     client_name: name,
     application_type: type === 'native' ? 'native' : 'web',
-    token_endpoint_auth_method: isPublic(type) ? 'none' : 'client_secret_basic',
+    token_endpoint_auth_method: settings.token_endpoint_auth_method,
+    jwks: (settings.jwks as JWKS | null) ?? undefined,
+    jwks_uri: settings.jwks_uri ?? undefined,
     client_secret: isPublic(type) ? undefined : UNUSED_SECRET,
     grant_types: settings.grant_types,
     response_types: signsIn ? ['code'] : [],

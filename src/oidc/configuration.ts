@@ -3,12 +3,14 @@ import { OIDC_SCOPES } from '../clients/model.ts';
 import { cookieOptions } from '../issuers/cookies.ts';
 import { SIGNING_ALGORITHMS } from '../issuers/signing-keys.ts';
 import { toSeconds } from '../platform/clock.ts';
+import { PROOF_ALGORITHMS } from '../platform/dpop.ts';
 import { LOCALES } from '../platform/messages.ts';
 import { ACR } from '../sessions/assurance.ts';
 import { SESSION_COOKIE, SESSION_LIFETIME } from '../sessions/model.ts';
 import { findAccount } from './account.ts';
 import { adapterFor } from './adapter.ts';
 import { recordOf } from './clients.ts';
+import { deviceFlow } from './device.ts';
 import { mayIntrospect } from './introspection.ts';
 import { renderError, renderLoggedOut, renderLogout } from './pages.ts';
 import { authorizationPolicy, draftGrant } from './policy.ts';
@@ -23,6 +25,9 @@ export const ENDPOINTS = {
   introspection: '/introspect',
   revocation: '/revoke',
   end_session: '/logout',
+  pushed_authorization_request: '/par',
+  device_authorization: '/device-authorization',
+  code_verification: '/device',
 };
 
 const accessTokenTtl = (_ctx: unknown, _token: unknown, client: LibraryClient): number =>
@@ -36,9 +41,19 @@ export function configurationFor(realm: Realm): Configuration {
     jwks: { keys },
     routes: ENDPOINTS,
     responseTypes: ['code'],
-    clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'none'],
-    enabledJWA: { idTokenSigningAlgValues: [...SIGNING_ALGORITHMS] },
-    discovery: { ui_locales_supported: [...LOCALES] },
+    clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'private_key_jwt', 'none'],
+    enabledJWA: {
+      idTokenSigningAlgValues: [...SIGNING_ALGORITHMS],
+      clientAuthSigningAlgValues: [...PROOF_ALGORITHMS],
+      dPoPSigningAlgValues: [...PROOF_ALGORITHMS],
+    },
+    // Back-channel logout is sent by our own outbox, so the library's feature stays off.
+    discovery: {
+      ui_locales_supported: [...LOCALES],
+      backchannel_logout_supported: true,
+      backchannel_logout_session_supported: true,
+    },
+    fetch: (url) => platform.outbound.fetch(String(url), { timeout: 2500 }),
     allowOmittingSingleRegisteredRedirectUri: false,
 
     acrValues: Object.values(ACR),
@@ -61,6 +76,7 @@ export function configurationFor(realm: Realm): Configuration {
       IdToken: accessTokenTtl,
       RefreshToken: (_ctx, _token, client) => recordOf(client).settings.refresh_token_ttl,
       AuthorizationCode: 60,
+      DeviceCode: 600,
       Interaction: 3600,
       Session: (_ctx, session) => (session.accountId ? toSeconds(SESSION_LIFETIME) : 600),
     },
@@ -78,8 +94,10 @@ export function configurationFor(realm: Realm): Configuration {
 
     features: {
       devInteractions: { enabled: false },
-      dPoP: { enabled: false },
-      pushedAuthorizationRequests: { enabled: false },
+      dPoP: { enabled: true },
+      pushedAuthorizationRequests: { enabled: true },
+      claimsParameter: { enabled: true },
+      deviceFlow: deviceFlow(realm),
       clientCredentials: { enabled: true },
       introspection: { enabled: true, allowedPolicy: mayIntrospect },
       revocation: { enabled: true, allowedPolicy: (_ctx, client, token) => token.clientId === client.clientId },

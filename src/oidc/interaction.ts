@@ -76,11 +76,11 @@ async function proceed(waiting: Waiting): Promise<void> {
 
 async function askConsent({ visit, interaction, client }: Waiting, session: Session): Promise<void> {
   const { scopes, resources } = interaction.prompt.details as unknown as Consent;
-  const redirect = new URL(String(interaction.params.redirect_uri));
+  const redirect = URL.parse(String(interaction.params.redirect_uri));
   render(visit, 'consent', {
     uid: interaction.uid,
     app: client.name,
-    destination: redirect.host || redirect.protocol,
+    destination: redirect?.host || redirect?.protocol,
     user: await getUser(visit.work, session, false),
     known: scopes.filter((scope) => OIDC_SCOPES.includes(scope)),
     others: scopes.filter((scope) => !OIDC_SCOPES.includes(scope)),

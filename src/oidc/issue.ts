@@ -15,8 +15,14 @@ import { clientCredentialsScope } from './scopes.ts';
  * access token and makes the request's one write, so a request that is refused leaves its token unspent.
  */
 export async function issueTokens(realm: Realm, ctx: OidcContext): Promise<void> {
+  // Counted only now that the client has shown who it is, so that nobody else can use up its allowance.
+  await realm.platform.limits.spend('client', recordOf(ctx.oidc.client).id);
   const issued = await (ctx.oidc.entities.ClientCredentials ? issueToClient(realm, ctx) : issueToUser(realm, ctx));
   ctx.body = { ...(ctx.body as object), ...issued };
+}
+
+function boundTo(draft: { jkt?: string } | undefined): { jkt: string } | undefined {
+  return draft?.jkt ? { jkt: draft.jkt } : undefined;
 }
 
 function lifetime(ctx: OidcContext): { iat: number; exp: number } {
@@ -40,6 +46,7 @@ async function issueToClient({ platform, site, keys }: Realm, ctx: OidcContext):
     aud: String(ctx.oidc.entities.ClientCredentials?.aud ?? client.id),
     scope,
     ...lifetime(ctx),
+    cnf: boundTo(ctx.oidc.entities.ClientCredentials),
     ...(memberships && claims),
   });
   await storeClientToken(platform, access);
@@ -48,10 +55,15 @@ async function issueToClient({ platform, site, keys }: Realm, ctx: OidcContext):
 
 async function issueToUser({ platform, site, keys }: Realm, ctx: OidcContext): Promise<object> {
   const { holder, presented, claims } = stateOf(ctx);
-  const { AccessToken: draft, RefreshToken: refreshDraft, AuthorizationCode: code } = ctx.oidc.entities;
+  const {
+    AccessToken: draft,
+    RefreshToken: refreshDraft,
+    AuthorizationCode: code,
+    DeviceCode: deviceCode,
+  } = ctx.oidc.entities;
   if (!holder || !presented || !draft) throw new Error('Tokens were drafted for a grant that Muster does not know');
   const client = recordOf(ctx.oidc.client);
-  const source = code ?? refreshDraft;
+  const source = code ?? deviceCode ?? refreshDraft;
   // A scope that the operator has since taken from the client is not handed out again.
   const scope = [...draft.scopes].filter((each) => mayAskFor(client, each)).join(' ') || undefined;
   const access = await signAccessToken(site, keys, client, {
@@ -62,11 +74,13 @@ async function issueToUser({ platform, site, keys }: Realm, ctx: OidcContext): P
     auth_time: source?.authTime,
     amr: source?.amr,
     acr: source?.acr,
+    cnf: boundTo(draft),
     ...lifetime(ctx),
     ...claims,
   });
   const rotating = presented.kind === 'refresh token';
   const refresh = refreshDraft && {
+    jkt: refreshDraft.jkt,
     // Derived from its parent, so that requests racing within the grace agree on it and none is kept in clear.
     value: rotating ? platform.vault.mac('refresh token successor', presented.value) : refreshDraft.jti,
     expiresAt: Math.min(

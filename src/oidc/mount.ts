@@ -1,6 +1,7 @@
 import type { Context, Middleware } from 'koa';
 import { readForm } from '../http/body.ts';
 import { findSite, type Site } from '../issuers/site.ts';
+import { senderOf } from '../pages/page.ts';
 import { seeOther, setPageHeaders } from '../pages/render.ts';
 import type { Platform } from '../platform/platform.ts';
 import { ENDPOINTS } from './configuration.ts';
@@ -8,7 +9,7 @@ import type { ProviderFor } from './provider.ts';
 import { stateOf } from './request-state.ts';
 
 const METADATA = '/.well-known/oauth-authorization-server';
-const FOR_BROWSERS = /^\/(authorize(\/[\w-]+)?|logout(\/confirm|\/success)?)$/;
+const FOR_BROWSERS = /^\/((authorize|device)(\/[\w-]+)?|logout(\/confirm|\/success)?)$/;
 const PATHS = new Set([...Object.values(ENDPOINTS), METADATA, '/.well-known/openid-configuration']);
 
 /** Hands each issuer's protocol endpoints to its Provider. */
@@ -28,6 +29,9 @@ export function protocolEndpoints(platform: Platform, providerFor: ProviderFor):
       return seeOther(ctx, `${site.url}${path}?${await readForm(ctx)}`);
     }
     if (forBrowsers) setPageHeaders(ctx);
+    if (ctx.method === 'POST' && path === ENDPOINTS.code_verification)
+      await platform.limits.spend('guess', senderOf({ ctx, platform }));
+    ctx.state.endpoint = `/{issuer_id}${path.replace(/^(\/authorize|\/device)\/.*/, '$1/{uid}')}`;
     const { handle } = await providerFor(site);
     stateOf(ctx).site = site;
     pinToSite(ctx, site);

@@ -7,7 +7,7 @@ import { type OidcContext, type Realm, stateOf, textParam } from './request-stat
 
 /** The pages that the library asks us to draw. */
 
-function surfaceOf({ platform, site }: Realm, ctx: OidcContext): Surface {
+export function surfaceOf({ platform, site }: Realm, ctx: OidcContext): Surface {
   const current = stateOf(ctx).site ?? site;
   return {
     ctx,

@@ -4,6 +4,7 @@ import { type Consent, hasConsented } from '../clients/consents.ts';
 import { now } from '../platform/clock.ts';
 import { recordOf } from './clients.ts';
 import { type OidcContext, type Realm, stateOf } from './request-state.ts';
+import { scopesHolding } from './scopes.ts';
 import { needsStepUp } from './selection.ts';
 
 const { Check, Prompt } = interactionPolicy;
@@ -50,7 +51,9 @@ export function draftGrant(ctx: OidcContext): Grant {
 }
 
 function requested({ oidc }: OidcContext): Consent {
-  return { scopes: [...oidc.requestParamOIDCScopes], resources: Object.keys(oidc.resourceServers ?? {}) };
+  // The claims parameter must not be a way around the consent page.
+  const scopes = new Set([...oidc.requestParamOIDCScopes, ...scopesHolding(oidc.requestParamClaims)]);
+  return { scopes: [...scopes], resources: Object.keys(oidc.resourceServers ?? {}) };
 }
 
 async function needsConsent({ platform, site }: Realm, ctx: OidcContext): Promise<boolean> {

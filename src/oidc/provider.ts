@@ -3,11 +3,14 @@ import Provider, { errors } from 'oidc-provider';
 import { refuse } from '../http/request.ts';
 import { cachedSigningKeys } from '../issuers/signing-keys.ts';
 import type { Site } from '../issuers/site.ts';
+import { SECOND } from '../platform/clock.ts';
+import { spendOnce } from '../platform/once.ts';
 import type { Platform } from '../platform/platform.ts';
 import { adoptClients } from './clients.ts';
 import { configurationFor } from './configuration.ts';
 import { completeIntrospection } from './introspection.ts';
 import { issueTokens } from './issue.ts';
+import { advertiseRegistration } from './registration.ts';
 import type { OidcContext, Realm } from './request-state.ts';
 import { allowClientScopes } from './scopes.ts';
 import { leaveSignInToUs } from './sessions.ts';
@@ -39,6 +42,13 @@ function build(realm: Realm): Mounted {
   adoptClients(provider, realm);
   allowClientScopes(provider);
   leaveSignInToUs(provider);
+  // The library's own check reads and then writes, which lets parallel replays through.
+  provider.ReplayDetection.unique = (owner, jti, exp) =>
+    spendOnce(
+      realm.platform.db,
+      JSON.stringify([realm.site.issuer.id, owner, jti]),
+      Math.min(Math.ceil(exp * SECOND), Number.MAX_SAFE_INTEGER),
+    );
   provider.on('server_error', (ctx, error) => answerFailure(realm, ctx, error));
   provider.use(async (koa, next) => {
     const ctx = koa as OidcContext;
@@ -46,6 +56,8 @@ function build(realm: Realm): Mounted {
       await next();
       if (ctx.status !== 200) return;
       if (ctx.oidc?.route === 'token') await issueTokens(realm, ctx);
+      if (ctx.oidc?.route === 'discovery') advertiseRegistration(ctx);
+      if (ctx.oidc?.route === 'jwks') ctx.set('Cache-Control', 'public, max-age=300');
       if (ctx.oidc?.route === 'introspection') await completeIntrospection(realm, ctx);
     } catch (error) {
       answerFailure(realm, ctx, error);

@@ -1,3 +1,4 @@
+import { decodeJwt } from 'jose';
 import type Provider from 'oidc-provider';
 import { errors, type Client as LibraryClient, type ResourceServer } from 'oidc-provider';
 import { mayAskFor, OIDC_SCOPES } from '../clients/model.ts';
@@ -37,6 +38,13 @@ export const CLAIMS_BY_SCOPE = {
   ],
 };
 
+/** The scopes that a user would have to allow for a client to see these claims. */
+export function scopesHolding(claims: Set<string>): string[] {
+  return Object.entries(CLAIMS_BY_SCOPE).flatMap(([scope, held]) =>
+    held.some((claim) => claims.has(claim)) ? scope : [],
+  );
+}
+
 /** The library knows one list of scopes for all clients. Here each client has its own; any other scope is dropped. */
 export function allowClientScopes(provider: Provider): void {
   Object.defineProperty(provider.OIDCContext.prototype, 'requestParamOIDCScopes', {
@@ -52,7 +60,11 @@ export function allowClientScopes(provider: Provider): void {
  */
 export function settleScopes(ctx: OidcContext): void {
   const { params, client, requestParamScopes } = ctx.oidc;
-  const asked = textParam(ctx.oidc.body?.scope === undefined ? ctx.query : ctx.oidc.body, 'scope')?.split(' ');
+  const pushed = ctx.oidc.entities.PushedAuthorizationRequest;
+  const asked = textParam(
+    pushed ? decodeJwt(pushed.request) : ctx.method === 'POST' ? ctx.oidc.body : ctx.query,
+    'scope',
+  )?.split(' ');
   if (params && asked?.includes('offline_access') && client?.grantTypeAllowed('refresh_token')) {
     params.scope = [...requestParamScopes.add('offline_access')].join(' ');
   }

@@ -15,7 +15,7 @@ export function leaveSignInToUs(provider: Provider): void {
   provider.Session.prototype.resetIdentifier = () => {};
 }
 
-/** A browser that is not signed in gets a passing record, which the logout form needs for its CSRF secret. */
+/** A browser that is not signed in gets a passing record, which the logout and device forms need for their CSRF secret. */
 export function sessionAdapter(realm: Realm): Partial<Adapter> {
   const { platform, site } = realm;
   const anonymous = recordAdapter(realm, 'Session');
@@ -31,7 +31,7 @@ export function sessionAdapter(realm: Realm): Partial<Adapter> {
         loginTs: toSeconds(session.authenticated_at),
         amr: amrOf(session.methods),
         acr: acrOf(session.methods),
-        state: session.logout_state ?? undefined,
+        state: session.form_state ?? undefined,
         exp: toSeconds(session.expires_at),
       };
     },
@@ -45,7 +45,9 @@ export function sessionAdapter(realm: Realm): Partial<Adapter> {
         .update({
           expires_at: now() + SESSION_LIFETIME,
           updated_at: nextVersion(session),
-          ...(currentContext().oidc.route === 'end_session' && { logout_state: JSON.stringify(payload.state ?? null) }),
+          ...(['end_session', 'code_verification'].includes(currentContext().oidc.route) && {
+            form_state: JSON.stringify(payload.state ?? null),
+          }),
         });
     },
     async destroy(cookie) {

@@ -1,7 +1,7 @@
 import { type Adapter, type AdapterPayload, errors } from 'oidc-provider';
 import { now, SECOND, toSeconds } from '../platform/clock.ts';
 import { unverifiedClaims } from '../tokens/access-tokens.ts';
-import { createGrant, revokeGrant, type SingleUseKind } from '../tokens/grants.ts';
+import { createGrant, hashSingleUse, revokeGrant, type SingleUseKind } from '../tokens/grants.ts';
 import { readAccessToken, readSingleUse } from '../tokens/read.ts';
 import { revokeAccessToken } from '../tokens/write.ts';
 import { recordOf } from './clients.ts';
@@ -10,7 +10,7 @@ import { currentContext, type Realm, stateOf } from './request-state.ts';
 
 // Spending and storing are left to issue.ts, which does both in one write. Deleting a grant revokes its tokens.
 const nothing = async (): Promise<void> => {};
-const deferred = { upsert: nothing, consume: nothing, destroy: nothing, revokeByGrantId: nothing };
+export const deferred = { upsert: nothing, consume: nothing, destroy: nothing, revokeByGrantId: nothing };
 
 export function grantAdapter({ platform, site }: Realm): Partial<Adapter> {
   return {
@@ -28,7 +28,7 @@ export function codeAdapter(realm: Realm): Partial<Adapter> {
   return {
     ...deferred,
     find: (code) => findSingleUse(realm, 'code', code),
-    upsert: (id, code) => saveCode(realm, id, code),
+    upsert: (id, code) => saveCode(realm, hashSingleUse('code', id), code),
   };
 }
 
@@ -56,18 +56,41 @@ export function accessTokenAdapter({ platform, site }: Realm, holder: 'user' | '
       state.holder = grant && user && { grant, user, memberships };
       const { jti, iat, exp, scope, sid, client_id: clientId } = claims;
       const aud = claims.aud === clientId ? undefined : claims.aud;
-      return { ...grant?.request, jti, iat, exp, scope, sid, clientId, aud, accountId: user?.id, grantId: grant?.id };
+      return {
+        ...grant?.request,
+        jti,
+        iat,
+        exp,
+        scope,
+        sid,
+        clientId,
+        aud,
+        jkt: claims.cnf?.jkt,
+        accountId: user?.id,
+        grantId: grant?.id,
+      };
     },
   };
 }
 
 /** A grant is first stored here, with its code, so an authorization that is abandoned leaves nothing behind. */
-async function saveCode({ platform, site }: Realm, code: string, payload: AdapterPayload): Promise<void> {
+export async function saveCode({ platform, site }: Realm, codeHash: Buffer, payload: AdapterPayload): Promise<void> {
   const ctx = currentContext();
   const { session, pin } = stateOf(ctx);
   const { grant, client } = ctx.oidc;
-  const { acr, amr, authTime, claims, codeChallenge, codeChallengeMethod, nonce, redirectUri, resource, scope } =
-    payload;
+  const {
+    acr,
+    amr,
+    authTime,
+    claims,
+    codeChallenge,
+    codeChallengeMethod,
+    dpopJkt,
+    nonce,
+    redirectUri,
+    resource,
+    scope,
+  } = payload;
   const created =
     session &&
     grant &&
@@ -90,6 +113,7 @@ async function saveCode({ platform, site }: Realm, code: string, payload: Adapte
           claims,
           codeChallenge,
           codeChallengeMethod,
+          dpopJkt,
           nonce,
           redirectUri,
           resource,
@@ -97,12 +121,16 @@ async function saveCode({ platform, site }: Realm, code: string, payload: Adapte
         },
         expires_at: (payload.exp ?? 0) * SECOND,
       },
-      code,
+      codeHash,
     ));
   if (!created) throw new errors.LoginRequired('the sign-in has ended');
 }
 
-async function findSingleUse(realm: Realm, kind: SingleUseKind, value: string): Promise<AdapterPayload | undefined> {
+export async function findSingleUse(
+  realm: Realm,
+  kind: SingleUseKind,
+  value: string,
+): Promise<AdapterPayload | undefined> {
   const ctx = currentContext();
   const token = await readSingleUse(realm.platform, realm.site, kind, value);
   if (!token) return undefined;
@@ -120,6 +148,7 @@ async function findSingleUse(realm: Realm, kind: SingleUseKind, value: string): 
     clientId: grant.client_id,
     grantId: grant.id,
     sid: grant.session_id,
+    jkt: grant.dpop_jkt ?? undefined,
     consumed: consumed_at !== null && !withinGrace,
   };
 }

@@ -2,7 +2,8 @@ import type { Context } from 'koa';
 import { isCrossOrigin } from '../http/credentials.ts';
 import { setCookie } from '../issuers/cookies.ts';
 import type { Site } from '../issuers/site.ts';
-import { hashSecret, matchesHash, newSecret, type Vault } from '../platform/secrets.ts';
+import { hashSecret, matchesHash, newSecret } from '../platform/secrets.ts';
+import type { Vault } from '../platform/vault.ts';
 
 const COOKIE = 'muster_csrf';
 

@@ -1,12 +1,13 @@
 import type { Context } from 'koa';
 import { readForm } from '../http/body.ts';
 import { found } from '../http/errors.ts';
-import { refuse } from '../http/request.ts';
+import { clientAddress, refuse } from '../http/request.ts';
 import type { Params } from '../http/route.ts';
 import type { Endpoint } from '../http/router.ts';
 import { isStorable } from '../http/validate.ts';
 import { type IssuerWork, inIssuer } from '../issuers/model.ts';
 import { findSite, type Site } from '../issuers/site.ts';
+import { addressGroup } from '../platform/networks.ts';
 import type { Platform } from '../platform/platform.ts';
 import { reading, transact } from '../platform/work.ts';
 import { findSession, SESSION_COOKIE, type Session } from '../sessions/model.ts';
@@ -61,12 +62,17 @@ export function pageEndpoint(platform: Platform, page: Page): Endpoint {
         if (page.method === 'POST' && !passesCsrf(ctx, visit.site, platform.vault, visit.field('csrf'))) {
           throw new PageNotice('error.csrf', { status: 403 });
         }
+        if (page.method === 'POST') await platform.limits.spend('form', senderOf(visit));
         await page.handle(visit);
       } catch (error) {
         renderFailure(surface, error);
       }
     },
   };
+}
+
+export function senderOf({ ctx, platform }: Surface): string {
+  return addressGroup(clientAddress(ctx, platform.settings));
 }
 
 export function renderFailure(surface: Surface, error: unknown): void {
@@ -79,7 +85,14 @@ export function renderFailure(surface: Surface, error: unknown): void {
     return;
   }
   const { status, message } = refuse(surface.ctx, surface.platform.log, error);
-  const key = status === 404 ? 'error.notFound' : status >= 500 ? 'error.server' : 'error.request';
+  const key =
+    status === 404
+      ? 'error.notFound'
+      : status >= 500
+        ? 'error.server'
+        : status === 429
+          ? 'error.rate'
+          : 'error.request';
   renderNotice(surface, key, { status, detail: status === 404 ? undefined : message });
 }
 

@@ -1,5 +1,6 @@
 import knex, { type Knex } from 'knex';
 import pg from 'pg';
+import { SECOND } from './clock.ts';
 import { openEmbedded } from './embedded.ts';
 import type { Log } from './log.ts';
 import type { Settings } from './settings.ts';
@@ -26,21 +27,31 @@ export function containing(text: string): string {
 
 export interface Database {
   db: Db;
-  /** The connections under `db`, for the token path's prepared statements. */
+  /** The connections under `db`. */
   pool: pg.Pool;
   close(): Promise<void>;
 }
 
 const OLDEST_POSTGRES = 15;
 
-export async function openDatabase(settings: Settings, log: Log): Promise<Database> {
+/** A statement that serves a request gets this long. Commands and migrations get as long as they need. */
+export const STATEMENT_TIMEOUT = 10 * SECOND;
+
+export async function openDatabase(settings: Settings, log: Log, serving = false): Promise<Database> {
   const embedded = settings.databaseUrl ? undefined : await openEmbedded(settings.dataDir);
   const types = new pg.TypeOverrides();
   // Times and counts are bigint, and stay far below 2^53.
   types.setTypeParser(pg.types.builtins.INT8, Number);
   const pool = new pg.Pool({
     types,
-    ...(embedded?.poolConfig ?? { connectionString: settings.databaseUrl, max: 10, connectionTimeoutMillis: 5000 }),
+    ...(embedded?.poolConfig ?? {
+      connectionString: settings.databaseUrl,
+      max: 10,
+      connectionTimeoutMillis: 3 * SECOND,
+      keepAlive: true,
+      // Kept by the driver: a pooler refuses a time-out that is asked for when connecting.
+      query_timeout: serving ? STATEMENT_TIMEOUT + SECOND : undefined,
+    }),
   });
   // A lost connection fails its query; unheard, the same error would also end the process.
   pool.on('connect', (client) => client.on('error', () => {}));
@@ -86,8 +97,12 @@ async function checkServer(pool: pg.Pool): Promise<void> {
 /** Whether the database was out of reach, as opposed to refusing a statement. */
 export function isUnavailable(error: unknown): boolean {
   return (
-    /^(ECONNREFUSED|ECONNRESET|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|08...|53300|57P0.)$/.test(errorCode(error) ?? '') ||
-    /Connection terminated|timeout exceeded when trying to connect|is not queryable/.test(errorMessage(error))
+    /^(ECONNREFUSED|ECONNRESET|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|08...|53300|57P0.|57014|25006)$/.test(
+      errorCode(error) ?? '',
+    ) ||
+    /Connection terminated|timeout exceeded when trying to connect|is not queryable|Query read timeout/.test(
+      errorMessage(error),
+    )
   );
 }
 

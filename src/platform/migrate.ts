@@ -4,8 +4,12 @@ import type { Db } from './database.ts';
 import { packagePath } from './package.ts';
 import { errorCode, SetupError } from './setup-error.ts';
 
+export async function knownMigrations(): Promise<string[]> {
+  return (await readdir(packagePath('migrations'))).filter((name) => name.endsWith('.sql')).sort();
+}
+
 const sqlFiles: Knex.MigrationSource<string> = {
-  getMigrations: async () => (await readdir(packagePath('migrations'))).filter((name) => name.endsWith('.sql')).sort(),
+  getMigrations: knownMigrations,
   getMigrationName: (name) => name,
   getMigration: async (name) => ({
     up: async (db) => db.raw(await readFile(packagePath(`migrations/${name}`), 'utf8')),
@@ -13,12 +17,13 @@ const sqlFiles: Knex.MigrationSource<string> = {
   }),
 };
 
-/** Applies what is pending, all or nothing, and returns the names. Replicas that start together take turns. */
-export async function migrate(db: Db): Promise<string[]> {
+/** Applies what is pending (out of `only`, if given), all or nothing, and returns the names. Replicas that start together take turns. */
+export async function migrate(db: Db, only?: string[]): Promise<string[]> {
+  const migrationSource = only ? { ...sqlFiles, getMigrations: async () => only } : sqlFiles;
   try {
     return await db.transaction(async (transaction) => {
       await transaction.raw(`SELECT pg_advisory_xact_lock(hashtext('muster migrations'))`);
-      const [, applied] = await transaction.migrate.latest({ migrationSource: sqlFiles, tableName: 'migrations' });
+      const [, applied] = await transaction.migrate.latest({ migrationSource, tableName: 'migrations' });
       return applied;
     });
   } catch (error) {

@@ -27,3 +27,10 @@ export function isPublicAddress(ip: string): boolean {
 export function isLoopbackHost(hostname: string): boolean {
   return ['localhost', '127.0.0.1', '[::1]'].includes(hostname);
 }
+
+/** What counts as one sender: an IPv4 address, or an IPv6 /64, since whoever has one address there has them all. */
+export function addressGroup(ip: string): string {
+  if (!ip.includes(':') || !ipaddr.isValid(ip)) return ip;
+  const address = ipaddr.process(ip);
+  return address instanceof ipaddr.IPv6 ? address.parts.slice(0, 4).join(':') : address.toString();
+}

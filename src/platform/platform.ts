@@ -1,21 +1,24 @@
 import { EventEmitter } from 'node:events';
-import type { Pool } from 'pg';
 import { Cache } from './cache.ts';
 import { type Db, openDatabase } from './database.ts';
 import { generatedSecret } from './embedded.ts';
 import { createLog, type Log } from './log.ts';
 import { migrate } from './migrate.ts';
 import { Outbound } from './outbound.ts';
+import { RateLimits } from './rate-limits.ts';
 import { connectRedis } from './redis.ts';
-import { Vault } from './secrets.ts';
 import type { Settings } from './settings.ts';
 import { SetupError } from './setup-error.ts';
+import { Statements } from './statements.ts';
+import { Vault } from './vault.ts';
 
 export interface Platform {
   settings: Settings;
   log: Log;
   db: Db;
-  pool: Pool;
+  /** The token path's prepared statements. */
+  statements: Statements;
+  limits: RateLimits;
   vault: Vault;
   cache: Cache;
   outbound: Outbound;
@@ -30,31 +33,48 @@ export interface OpenPlatform {
 }
 
 /** Connects, migrates, and checks that the secret is the one that the data was sealed under. */
-export async function openPlatform(settings: Settings): Promise<OpenPlatform> {
+export async function openPlatform(settings: Settings, serving = false): Promise<OpenPlatform> {
   const log = createLog(settings.logLevel);
-  const { db, pool, close: closeDatabase } = await openDatabase(settings, log);
+  let database = await openDatabase(settings, log);
+  const vault = await vaultFor(settings);
+  let migrated: string[];
   try {
-    const migrated = await migrate(db);
-    const vault = new Vault(settings.secret ?? (await generatedSecret(settings.dataDir)));
-    await checkSecret(db, vault);
-    const redis = settings.redisUrl ? await connectRedis(settings.redisUrl, log) : undefined;
-    const outbound = new Outbound(settings.outboundAllow);
-    return {
-      platform: { settings, log, db, pool, vault, cache: new Cache(redis), outbound, wakeups: new EventEmitter() },
-      migrated,
-      close: async () => {
-        redis?.close();
-        await outbound.close();
-        await closeDatabase();
-      },
-    };
+    migrated = await migrate(database.db);
+    await checkSecret(database.db, vault);
   } catch (error) {
-    await closeDatabase();
+    await database.close();
     throw error;
   }
+  if (serving && settings.databaseUrl) {
+    await database.close();
+    database = await openDatabase(settings, log, true);
+  }
+  const redis = settings.redisUrl ? await connectRedis(settings.redisUrl, log) : undefined;
+  const platform: Platform = {
+    settings,
+    log,
+    db: database.db,
+    statements: new Statements(database.pool, log),
+    vault,
+    cache: new Cache(redis),
+    limits: new RateLimits(settings.rateLimitFactor, redis?.commands, vault.mac('rate limits', settings.url)),
+    outbound: new Outbound(settings.outboundAllow),
+    wakeups: new EventEmitter(),
+  };
+  const close = async (): Promise<void> => {
+    redis?.close();
+    await platform.outbound.close();
+    await database.close();
+  };
+  return { platform, migrated, close };
 }
 
-async function checkSecret(db: Db, vault: Vault): Promise<void> {
+/** Call it with the database open, which is what locks an embedded one's folder. */
+export async function vaultFor({ secret, fallbackSecret, dataDir }: Settings): Promise<Vault> {
+  return new Vault(secret ?? (await generatedSecret(dataDir)), fallbackSecret);
+}
+
+export async function checkSecret(db: Db, vault: Vault): Promise<void> {
   await db('installation')
     .insert({ secret_check: vault.seal('secret check', '') })
     .onConflict()

@@ -14,19 +14,26 @@ export interface Settings {
   redisUrl: string | undefined;
   dataDir: string;
   secret: string | undefined;
+  /** Opens what `secret` does not, while the secret is being rotated. */
+  fallbackSecret: string | undefined;
   smtpUrl: string | undefined;
   mailFrom: string;
   trustedProxies: Network[];
   dnsServers: string[];
   outboundAllow: { hosts: string[]; networks: Network[] };
   logLevel: string;
+  /** Multiplies every rate limit. Zero is off. */
+  rateLimitFactor: number;
+  workers: number;
+  metrics: { host: string; port: number } | undefined;
+  eventRetentionDays: number;
 }
 
 const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'];
 
 export function readSettings(environment: Environment): Settings {
   const read = (name: string): string | undefined => environment[name]?.trim() || undefined;
-  const port = parsePort(read('PORT') ?? '4000');
+  const port = parseCount('PORT', read('PORT') ?? '4000', 0, 65_535);
   const url = parsePublicUrl(read('MUSTER_URL') ?? `http://localhost:${port}`);
   const databaseUrl = parseServiceUrl('DATABASE_URL', read('DATABASE_URL'), ['postgres', 'postgresql']);
   const smtpUrl = parseServiceUrl('SMTP_URL', read('SMTP_URL'), ['smtp', 'smtps']);
@@ -38,22 +45,27 @@ export function readSettings(environment: Environment): Settings {
     redisUrl: parseServiceUrl('REDIS_URL', read('REDIS_URL'), ['redis', 'rediss']),
     dataDir: resolve(read('MUSTER_DATA_DIR') ?? '.muster'),
     secret: parseSecret(read('MUSTER_SECRET'), databaseUrl !== undefined),
+    fallbackSecret: read('MUSTER_SECRET_FALLBACK'),
     smtpUrl,
     mailFrom: parseMailFrom(read('MUSTER_MAIL_FROM') ?? `no-reply@${new URL(url).hostname}`),
     trustedProxies: splitList(read('MUSTER_TRUST_PROXY')).map(parseProxy),
     dnsServers: splitList(read('MUSTER_DNS_SERVERS')).map(parseDnsServer),
     outboundAllow: parseOutboundAllow(splitList(read('MUSTER_OUTBOUND_ALLOW'))),
     logLevel: parseLogLevel(read('MUSTER_LOG_LEVEL') ?? 'info'),
+    rateLimitFactor: parseRateLimits(read('MUSTER_RATE_LIMITS') ?? 'on'),
+    workers: parseWorkers(read('MUSTER_WORKERS') ?? '1', databaseUrl !== undefined),
+    metrics: parseMetricsAddress(read('MUSTER_METRICS_ADDRESS')),
+    eventRetentionDays: parseCount(
+      'MUSTER_EVENT_RETENTION_DAYS',
+      read('MUSTER_EVENT_RETENTION_DAYS') ?? '365',
+      3,
+      36_500,
+    ),
   };
 }
 
 function splitList(text: string | undefined): string[] {
   return text?.split(/[\s,]+/).filter(Boolean) ?? [];
-}
-
-function parsePort(text: string): number {
-  if (/^\d{1,5}$/.test(text) && Number(text) <= 65535) return Number(text);
-  throw new SetupError(`PORT must be a number from 0 to 65535, not ${JSON.stringify(text)}.`);
 }
 
 function parsePublicUrl(text: string): string {
@@ -109,4 +121,29 @@ function parseOutboundAllow(entries: string[]): Settings['outboundAllow'] {
 function parseLogLevel(text: string): string {
   if (LOG_LEVELS.includes(text)) return text;
   throw new SetupError(`MUSTER_LOG_LEVEL must be one of ${LOG_LEVELS.join(', ')}.`);
+}
+
+function parseCount(name: string, text: string, least: number, most: number): number {
+  if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+  throw new SetupError(`${name} must be a number from ${least} to ${most}, not ${JSON.stringify(text)}.`);
+}
+
+function parseWorkers(text: string, onPostgres: boolean): number {
+  const workers = parseCount('MUSTER_WORKERS', text, 1, 64);
+  if (workers === 1 || onPostgres) return workers;
+  throw new SetupError('MUSTER_WORKERS must be 1 on the embedded database. Set DATABASE_URL to use more.');
+}
+
+function parseRateLimits(text: string): number {
+  if (text === 'on' || text === 'off') return text === 'on' ? 1 : 0;
+  if (/^\d{1,6}(\.\d+)?$/.test(text) && Number(text) > 0) return Number(text);
+  throw new SetupError('MUSTER_RATE_LIMITS must be on, off, or a factor to multiply the limits by, such as 10.');
+}
+
+function parseMetricsAddress(text: string | undefined): Settings['metrics'] {
+  if (text === undefined) return undefined;
+  const url = URL.parse(`tcp://${text}`);
+  if (url?.hostname && url.port && !url.pathname)
+    return { host: url.hostname.replace(/^\[|\]$/g, ''), port: Number(url.port) };
+  throw new SetupError('MUSTER_METRICS_ADDRESS must be host:port, such as 127.0.0.1:9464.');
 }

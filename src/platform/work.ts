@@ -1,3 +1,4 @@
+import { STATEMENT_TIMEOUT } from './database.ts';
 import type { Platform } from './platform.ts';
 import { errorCode } from './setup-error.ts';
 
@@ -11,6 +12,7 @@ export interface Work extends Pick<Platform, 'settings' | 'log' | 'db' | 'vault'
 
 const DEADLOCK = '40P01';
 const ATTEMPTS = 3;
+const TIME_LIMITS = `SET LOCAL statement_timeout = ${STATEMENT_TIMEOUT}; SET LOCAL idle_in_transaction_session_timeout = ${3 * STATEMENT_TIMEOUT}`;
 
 /** Runs a change in one transaction, and again if PostgreSQL chose it to break a deadlock. */
 export async function transact<T>(platform: Platform, change: (work: Work) => Promise<T>): Promise<T> {
@@ -20,7 +22,11 @@ export async function transact<T>(platform: Platform, change: (work: Work) => Pr
     const afterCommit = (followUp: FollowUp): void => void followUps.push(followUp);
     let result: T;
     try {
-      result = await platform.db.transaction((db) => change({ settings, log, vault, db, afterCommit }));
+      result = await platform.db.transaction(async (db) => {
+        // A replica that hangs, or waits on one that has, must not hold its locks for ever.
+        if (settings.databaseUrl) await db.raw(TIME_LIMITS);
+        return change({ settings, log, vault, db, afterCommit });
+      });
     } catch (error) {
       if (errorCode(error) === DEADLOCK && attempt < ATTEMPTS) continue;
       throw error;

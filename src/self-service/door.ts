@@ -29,6 +29,7 @@ const door: Door<UserWork, string> = {
         caller.token?.client.id,
         caller.pin,
         caller.token?.claims.scope,
+        caller.token?.claims.cnf?.jkt,
         ...caller.signIn.methods,
       ].join(' '),
       enter: async (work) => ({ ...asCaller(work, caller), keys, renewCookie }),

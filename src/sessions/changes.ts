@@ -3,6 +3,7 @@ import type { IssuerWork } from '../issuers/model.ts';
 import { nextVersion, now } from '../platform/clock.ts';
 import { newId } from '../platform/ids.ts';
 import { hashSecret, newSecret } from '../platform/secrets.ts';
+import { queueLogouts } from './back-channel.ts';
 import { presentSession, SESSION_LIFETIME, type Session } from './model.ts';
 
 type EndReason =
@@ -36,7 +37,8 @@ export async function startSession(work: IssuerWork, signIn: SignIn, current: Se
     ...renewal,
     issuer_id: work.issuer.id,
     id: newId('ses'),
-    logout_state: null,
+    client_ids: [],
+    form_state: null,
     active_org_id: null,
     created_at: now(),
   };
@@ -61,12 +63,15 @@ export async function endSession(work: IssuerWork, session: Session, reason: End
   const row = () => work.db('sessions').where({ ...owner, id: session.id });
   const grants = () => work.db('grants').where({ ...owner, session_id: session.id });
   // Locked first: a grant that is being made holds the row, and is then seen by the statements below.
-  if (!(await row().forUpdate().first('id'))) return;
+  const current = await row().forUpdate().first<Session | undefined>();
+  if (!current) return;
+  await queueLogouts(work, current);
   await grants()
     .where(reason === 'logout' ? { offline: false } : {})
     .delete();
   // While offline tokens live the row stays, with no cookie, so that an operator can still see and end them.
-  if (await grants().first('id')) await row().update({ cookie_hash: hashSecret(newSecret()), expires_at: now() });
+  if (await grants().first('id'))
+    await row().update({ client_ids: [], cookie_hash: hashSecret(newSecret()), expires_at: now() });
   else await row().delete();
   await recordEvent(work, 'session.terminated', { ...presentSession(session), reason });
 }

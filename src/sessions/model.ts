@@ -23,7 +23,8 @@ export interface Session {
   authenticated_at: number;
   ip: string | null;
   user_agent: string | null;
-  logout_state: JsonObject | null;
+  client_ids: string[];
+  form_state: JsonObject | null;
   active_org_id: string | null;
   created_at: number;
   updated_at: number;

@@ -1,7 +1,7 @@
 import { recordEvent } from '../events/record.ts';
 import { setCookie } from '../issuers/cookies.ts';
 import { displayName, type Organization } from '../organizations/model.ts';
-import { changeAs, PageNotice, type Visit } from '../pages/page.ts';
+import { changeAs, PageNotice, senderOf, type Visit } from '../pages/page.ts';
 import { seeOther } from '../pages/render.ts';
 import { MINUTE, now } from '../platform/clock.ts';
 import { hashSecret, newSecret } from '../platform/secrets.ts';
@@ -25,7 +25,7 @@ export interface Attempt {
   kept: Record<string, string>;
 }
 
-export const attemptPurpose = (state: string): string => `sso attempt ${state}`;
+export const attemptPurpose = (state: string): string => `sso attempt ${hashSecret(state).toString('hex')}`;
 
 // Loaded on first use, since most installations start without needing either.
 const PROTOCOLS = { oidc: () => import('../sso/oidc.ts') };
@@ -36,6 +36,8 @@ export async function protocolOf({ sso }: Organization): Promise<Protocol> {
 
 export async function sendToProvider(visit: Visit, flow: Flow, organization: Organization): Promise<void> {
   const { ctx, site, platform } = visit;
+  // Some ways here are a GET, and each makes Muster call the provider.
+  if (ctx.method !== 'POST') await platform.limits.spend('form', senderOf(visit));
   await reportingFailure(visit, flow, organization, async () => {
     if (!isConfigured(organization)) throw new SsoFailure('unconfigured', 'The connection has no provider yet.');
     const state = newSecret();

@@ -23,6 +23,8 @@ export type AccessClaims = OrganizationClaims & {
   auth_time?: number;
   amr?: string[];
   acr?: string;
+  /** The DPoP key that it is bound to. */
+  cnf?: { jkt: string };
 };
 
 export interface AccessToken {

@@ -19,41 +19,45 @@ export interface Grant {
   parent_id: string | null;
   /** When set, no token of the family outlives this time. */
   ends_at: number | null;
+  dpop_jkt: string | null;
   granted: JsonObject;
   request: JsonObject;
   expires_at: number;
 }
 
-export type SingleUseKind = 'code' | 'refresh token';
+export type SingleUseKind = 'code' | 'device code' | 'refresh token';
 
 /** The kind is hashed in, so that a code is no refresh token although they share a table. */
 export function hashSingleUse(kind: SingleUseKind, value: string): Buffer {
   return hashSecret(`${kind}\n${value}`);
 }
 
-/** Stores a grant with its code. False if the sign-in or the client has just gone. */
+/** Stores a grant with its code. False if the sign-in or the client has just gone, or the code has a grant. */
 export async function createGrant(
   db: Db,
   site: Site,
-  grant: Omit<Grant, 'active_org_id' | 'parent_id' | 'ends_at'>,
-  code: string,
+  grant: Omit<Grant, 'active_org_id' | 'parent_id' | 'ends_at' | 'dpop_jkt'>,
+  codeHash: Buffer,
 ): Promise<boolean> {
   const { rowCount } = await db.raw<{ rowCount: number }>(
-    `WITH created AS (
+    `WITH signed_in AS (
+       UPDATE sessions SET client_ids = array_append(array_remove(client_ids, :client_id), :client_id)
+       WHERE issuer_id = :issuer_id AND id = :session_id AND user_id = :user_id AND expires_at > :now
+       RETURNING issuer_id, domain, user_id, id),
+     created AS (
        INSERT INTO grants (id, issuer_id, domain, client_id, user_id, session_id, org_id, methods, offline, granted, request, expires_at)
        SELECT :id, s.issuer_id, s.domain, c.id, s.user_id, s.id, :org_id, :methods, :offline, :granted, :request, :expires_at
-       FROM sessions s JOIN clients c ON c.issuer_id = s.issuer_id
-       WHERE s.issuer_id = :issuer_id AND s.id = :session_id AND s.user_id = :user_id AND s.expires_at > :now
-         AND c.id = :client_id
-       FOR KEY SHARE
+       FROM signed_in s JOIN clients c ON c.issuer_id = s.issuer_id AND c.id = :client_id
+       FOR KEY SHARE OF c
        RETURNING id, expires_at)
-     INSERT INTO single_use_tokens (hash, grant_id, created_at, expires_at) SELECT :hash, id, :now, expires_at FROM created`,
+     INSERT INTO single_use_tokens (hash, grant_id, created_at, expires_at) SELECT :hash, id, :now, expires_at FROM created
+     ON CONFLICT DO NOTHING`,
     {
       ...grant,
       issuer_id: site.issuer.id,
       granted: JSON.stringify(grant.granted),
       request: JSON.stringify(grant.request),
-      hash: hashSingleUse('code', code),
+      hash: codeHash,
       now: now(),
     },
   );

@@ -55,27 +55,24 @@ const CLIENT_TOKEN = `
   WHERE t.jti = $3 AND t.hash = $4 AND t.expires_at > $5 AND t.grant_id IS NULL`;
 
 export async function readSingleUse(
-  { pool }: Platform,
+  { statements }: Platform,
   site: Site,
   kind: SingleUseKind,
   value: string,
 ): Promise<SingleUseToken | undefined> {
   const values = [site.issuer.id, site.domain, hashSingleUse(kind, value)];
-  return (await pool.query<SingleUseToken>({ name: 'read single-use token', text: SINGLE_USE, values })).rows[0];
+  return (await statements.run<SingleUseToken>(SINGLE_USE, values))[0];
 }
 
 export async function readAccessToken(
-  { pool }: Platform,
+  { statements }: Platform,
   site: Site,
   jwt: string,
 ): Promise<LiveAccessToken | undefined> {
   const claims = unverifiedClaims(site, jwt);
   if (!claims) return undefined;
   const token = [claims.jti, hashSecret(jwt), now(), claims.org_id ?? null];
-  const { rows } = await pool.query<Omit<LiveAccessToken, 'claims'>>(
-    claims.sub === claims.client_id
-      ? { name: 'read client token', text: CLIENT_TOKEN, values: [site.issuer.id, claims.client_id, ...token] }
-      : { name: 'read user token', text: USER_TOKEN, values: [site.issuer.id, site.domain, ...token] },
-  );
+  const [text, owner] = claims.sub === claims.client_id ? [CLIENT_TOKEN, claims.client_id] : [USER_TOKEN, site.domain];
+  const rows = await statements.run<Omit<LiveAccessToken, 'claims'>>(text, [site.issuer.id, owner, ...token]);
   return rows[0] && { ...rows[0], claims };
 }

@@ -31,7 +31,7 @@ export async function reissue(
   if (!(await presented.forUpdate().first('id'))) throw new ApiError('unauthorized', 'The access token was revoked.');
   if (replace) await revokeGrant(db, site.issuer.id, grant.id);
 
-  const { sub, aud, scope, sid, auth_time, amr, acr, exp } = claims;
+  const { sub, aud, scope, sid, auth_time, amr, acr, cnf, exp } = claims;
   // When the refresh token that came with the presented access token runs out.
   const endsAt = Math.min(
     (claims.iat + client.settings.refresh_token_ttl) * SECOND,
@@ -48,17 +48,18 @@ export async function reissue(
     granted: JSON.stringify({ openid: grant.granted.openid }),
     request: JSON.stringify({ ...grant.request, scope, resource: undefined }),
     ends_at: endsAt,
+    dpop_jkt: cnf?.jkt ?? null,
     expires_at: Math.max(endsAt, exp * SECOND),
   });
 
   const memberships = await readMemberships(db, site.issuer.id, sub);
   const organizations = organizationClaims(memberships, { client, signIn, selected: pin, active: activeOrgId });
-  const kept = { sub, aud, scope, sid, auth_time, amr, acr, exp };
+  const kept = { sub, aud, scope, sid, auth_time, amr, acr, cnf, exp };
   const access = await signAccessToken(site, keys, client, { ...kept, iat: toSeconds(now()), ...organizations });
   await db('access_tokens').insert({ jti: access.jti, grant_id: id, hash: access.hash, expires_at: access.expiresAt });
 
-  // A public client has no secret, so a stolen access token alone would buy a refresh token that works.
-  if (isPublic(client.type) || !client.settings.grant_types.includes('refresh_token')) {
+  // A public client without DPoP has no secret, so a stolen access token alone would buy a refresh token that works.
+  if ((isPublic(client.type) && !cnf) || !client.settings.grant_types.includes('refresh_token')) {
     return { access_token: access.jwt, refresh_token: null };
   }
   const refresh = newSecret();

@@ -8,7 +8,7 @@ interface Exchange {
   /** How long after its first use the spent token may be used again; zero for never. */
   grace: number;
   access: AccessToken;
-  refresh: { value: string; expiresAt: number } | undefined;
+  refresh: { value: string; expiresAt: number; jkt: string | undefined } | undefined;
 }
 
 // A grant must outlive its tokens. It is given a day to spare, so that most refreshes need not write to it.
@@ -21,35 +21,36 @@ const EXCHANGE = `
     INSERT INTO single_use_tokens (hash, grant_id, created_at, expires_at)
     SELECT $7, grant_id, $2, $8 FROM spent WHERE $7::bytea IS NOT NULL ON CONFLICT DO NOTHING),
   prolonged AS (
-    UPDATE grants SET expires_at = $9::bigint + ${DAY} WHERE id = (SELECT grant_id FROM spent) AND expires_at < $9)
-  INSERT INTO access_tokens (jti, grant_id, hash, expires_at) SELECT $4, grant_id, $5, $6 FROM spent`;
+    UPDATE grants SET expires_at = greatest(expires_at, $9::bigint + ${DAY}), dpop_jkt = coalesce(dpop_jkt, $10)
+    WHERE id = (SELECT grant_id FROM spent) AND (expires_at < $9 OR (dpop_jkt IS NULL AND $10::text IS NOT NULL)))
+  INSERT INTO access_tokens (jti, grant_id, hash, expires_at) SELECT $4, grant_id, $5, $6 FROM spent RETURNING jti`;
 
 /**
  * Spends a code or a refresh token and stores what it bought, in one conditional write.
  * False, with nothing stored, when another request spent it first.
  */
-export async function exchange({ pool }: Platform, { spent, grace, access, refresh }: Exchange): Promise<boolean> {
-  const { rowCount } = await pool.query({
-    name: 'exchange single-use token',
-    text: EXCHANGE,
-    values: [
-      spent,
-      now(),
-      grace > 0 ? now() - grace : null,
-      access.jti,
-      access.hash,
-      access.expiresAt,
-      refresh ? hashSingleUse('refresh token', refresh.value) : null,
-      refresh?.expiresAt ?? null,
-      Math.max(access.expiresAt, refresh?.expiresAt ?? 0),
-    ],
-  });
-  return rowCount === 1;
+export async function exchange(
+  { statements }: Platform,
+  { spent, grace, access, refresh }: Exchange,
+): Promise<boolean> {
+  const stored = await statements.run(EXCHANGE, [
+    spent,
+    now(),
+    grace > 0 ? now() - grace : null,
+    access.jti,
+    access.hash,
+    access.expiresAt,
+    refresh ? hashSingleUse('refresh token', refresh.value) : null,
+    refresh?.expiresAt ?? null,
+    Math.max(access.expiresAt, refresh?.expiresAt ?? 0),
+    refresh?.jkt ?? null,
+  ]);
+  return stored.length === 1;
 }
 
-export async function storeClientToken({ pool }: Platform, { jti, hash, expiresAt }: AccessToken): Promise<void> {
+export async function storeClientToken({ statements }: Platform, { jti, hash, expiresAt }: AccessToken): Promise<void> {
   const text = 'INSERT INTO access_tokens (jti, hash, expires_at) VALUES ($1, $2, $3)';
-  await pool.query({ name: 'store client token', text, values: [jti, hash, expiresAt] });
+  await statements.run(text, [jti, hash, expiresAt]);
 }
 
 export async function revokeAccessToken({ db }: Platform, jti: string): Promise<void> {

@@ -1,6 +1,8 @@
+import { availableParallelism } from 'node:os';
 import { hash, verify } from '@node-rs/argon2';
-import { invalidField } from '../http/errors.ts';
+import { busy, invalidField } from '../http/errors.ts';
 import { newSecret } from '../platform/secrets.ts';
+import { takingTurns } from '../platform/turns.ts';
 import { PASSWORD_PROBLEMS, passwordProblem } from './password-policy.ts';
 
 // OWASP's recommendation for Argon2id, the library's default variant.
@@ -8,20 +10,23 @@ const COST = { memoryCost: 19_456, timeCost: 2, parallelism: 1 };
 const CURRENT_PREFIX = `$argon2id$v=19$m=${COST.memoryCost},t=${COST.timeCost},p=${COST.parallelism}$`;
 const ARGON2 = /^\$argon2(?:id|i|d)\$v=(?:16|19)\$m=(\d+),t=(\d+),p=(\d+)\$[A-Za-z0-9+/]{11,64}\$[A-Za-z0-9+/]{14,86}$/;
 
+// Hashing shares Node's four worker threads with token signing, and must leave it both a thread and a core.
+const inTurn = takingTurns({ atOnce: Math.min(3, Math.ceil(availableParallelism() / 2)), mayWait: 100, refusal: busy });
+
 // Normalized, because keyboards differ in how they compose the same letter.
 export function hashPassword(password: string): Promise<string> {
-  return hash(password.normalize('NFKC'), COST);
+  return inTurn(() => hash(password.normalize('NFKC'), COST));
 }
 
 let decoy: Promise<string> | undefined;
 
 /** Does the same work when there is no hash, so that timing does not tell who has an account. */
 export async function verifyPassword(stored: string | null | undefined, password: string): Promise<boolean> {
-  decoy ??= hashPassword(newSecret());
+  decoy ??= hash(newSecret(), COST);
   const against = stored ?? (await decoy);
   // A hash made elsewhere may be of the password as it was typed.
   for (const form of new Set([password.normalize('NFKC'), password])) {
-    if (await verify(against, form).catch(() => false)) return Boolean(stored);
+    if (await inTurn(() => verify(against, form).catch(() => false))) return Boolean(stored);
   }
   return false;
 }

@@ -38,6 +38,7 @@ export async function startMuster({ postgres = process.env.TEST_DATABASE === 'po
     MUSTER_LOG_LEVEL: process.env.TEST_LOG_LEVEL ?? 'silent',
     MUSTER_OUTBOUND_ALLOW: '127.0.0.1',
     MUSTER_DNS_SERVERS: dns.address,
+    MUSTER_RATE_LIMITS: 'off',
     SMTP_URL: mailbox.url,
     ...(database && { DATABASE_URL: database.url, REDIS_URL, MUSTER_SECRET: SECRET }),
     ...env,

@@ -1,0 +1,67 @@
+import { randomUUID } from 'node:crypto';
+import { DAY, HOUR, MINUTE, now, SECOND } from './clock.ts';
+import type { Job } from './jobs.ts';
+import type { Platform } from './platform.ts';
+import type { Work } from './work.ts';
+
+interface Queued {
+  id: string;
+  message: Buffer;
+  attempts: number;
+  created_at: number;
+}
+
+const AT_ONCE = 20;
+const LEASE = 2 * MINUTE;
+const GIVE_UP_AFTER = 2 * DAY;
+
+/** Queued in the change's own transaction, and sealed, because a mail carries links that grant access. */
+export async function enqueue(work: Work, kind: string, content: object): Promise<void> {
+  const id = randomUUID();
+  const message = work.vault.seal(`outbox ${id}`, JSON.stringify(content));
+  await work.db('outbox').insert({ id, kind, message, created_at: now(), next_attempt_at: now() });
+  work.afterCommit(({ wakeups }) => wakeups.emit(kind));
+}
+
+/** Sends what is queued of one kind, at least once, and without waiting for one message before starting the next. */
+export function outboxJob<Content>(platform: Platform, kind: string, send: (content: Content) => Promise<void>): Job {
+  const { db, vault, log, wakeups } = platform;
+  const underWay = new Set<Promise<unknown>>();
+
+  async function attempt({ id, message, attempts, created_at }: Queued): Promise<void> {
+    const row = db('outbox').where({ id });
+    try {
+      await send(JSON.parse(vault.unseal(`outbox ${id}`, message)));
+    } catch (error) {
+      if (now() - created_at < GIVE_UP_AFTER) {
+        log.warn({ err: error, kind, id }, 'a message could not be sent and will be tried again');
+        await row.update({ next_attempt_at: now() + Math.min(HOUR, 5 * SECOND * 3 ** (attempts - 1)) });
+        return;
+      }
+      log.error({ err: error, kind, id }, 'a message could not be sent for two days and was dropped');
+    }
+    await row.delete();
+  }
+
+  return {
+    name: kind,
+    interval: SECOND,
+    async run() {
+      const { rows } = await db.raw<{ rows: Queued[] }>(
+        `UPDATE outbox SET attempts = attempts + 1, next_attempt_at = :leaseEnd
+         WHERE id = ANY (ARRAY(SELECT id FROM outbox WHERE kind = :kind AND next_attempt_at <= :now
+                               ORDER BY next_attempt_at LIMIT :room FOR UPDATE SKIP LOCKED))
+         RETURNING *`,
+        { kind, now: now(), leaseEnd: now() + LEASE, room: AT_ONCE - underWay.size },
+      );
+      for (const queued of rows) {
+        const sending: Promise<unknown> = attempt(queued)
+          .catch((error) => log.error({ err: error, kind, id: queued.id }, 'a message went unrecorded'))
+          .finally(() => underWay.delete(sending) && wakeups.emit(kind));
+        underWay.add(sending);
+      }
+      return false;
+    },
+    stop: async () => void (await Promise.all(underWay)),
+  };
+}

@@ -1,0 +1,58 @@
+import { randomUUID } from 'node:crypto';
+import { importJWK, SignJWT } from 'jose';
+import { cachedClient, clientsOf } from '../clients/model.ts';
+import { customSiteUrl } from '../domains/sites.ts';
+import { type IssuerWork, issuerUrl } from '../issuers/model.ts';
+import { cachedSigningKeys } from '../issuers/signing-keys.ts';
+import type { Job } from '../platform/jobs.ts';
+import { enqueue, outboxJob } from '../platform/outbox.ts';
+import type { Platform } from '../platform/platform.ts';
+import type { Session } from './model.ts';
+
+/** OpenID Connect Back-Channel Logout 1.0, for every way that a sign-in ends. */
+
+const KIND = 'back-channel logout';
+
+interface Logout {
+  issuerId: string;
+  clientId: string;
+  iss: string;
+  sub: string;
+  sid: string;
+}
+
+export async function queueLogouts(work: IssuerWork, session: Session): Promise<void> {
+  const { settings, issuer } = work;
+  const iss = session.domain ? customSiteUrl(settings, session.domain) : issuerUrl(settings, issuer.id);
+  for (const client of await clientsOf(work, 'client').whereIn('id', session.client_ids)) {
+    const logout: Logout = { issuerId: issuer.id, clientId: client.id, iss, sub: session.user_id, sid: session.id };
+    if (client.settings.backchannel_logout_uri) await enqueue(work, KIND, logout);
+  }
+}
+
+export function logoutJob(platform: Platform): Job {
+  return outboxJob<Logout>(platform, KIND, (logout) => send(platform, logout));
+}
+
+// Signed at each attempt, so that a retry does not carry a token that has expired.
+async function send(platform: Platform, { issuerId, clientId, ...claims }: Logout): Promise<void> {
+  const settings = (await cachedClient(platform, issuerId, clientId))?.settings;
+  const key = (await cachedSigningKeys(platform, issuerId)).find(({ alg }) => alg === settings?.response_signature_alg);
+  if (!settings?.backchannel_logout_uri || !key) return;
+  const token = await new SignJWT({ ...claims, events: { 'http://schemas.openid.net/event/backchannel-logout': {} } })
+    .setProtectedHeader({ alg: key.alg, kid: key.kid, typ: 'logout+jwt' })
+    .setAudience(clientId)
+    .setJti(randomUUID())
+    .setIssuedAt()
+    .setExpirationTime('2m')
+    .sign(await importJWK(key));
+  const { status } = await platform.outbound.fetch(settings.backchannel_logout_uri, {
+    method: 'POST',
+    headers: { 'content-type': 'application/x-www-form-urlencoded' },
+    body: `logout_token=${token}`,
+    ignoreBody: true,
+    timeout: 5000,
+  });
+  // A 400 is the client's considered answer, and another try would get the same.
+  if (status >= 300 && status !== 400) throw new Error(`The client answered ${status}`);
+}
