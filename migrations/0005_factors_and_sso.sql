@@ -8,6 +8,8 @@ CREATE TABLE factors (
   public_key bytea,
   -- The last time step used, or a passkey's signature count. It only rises, which is what stops a replay.
   counter bigint NOT NULL,
+  -- Added on the word of a customer's provider alone. It is removed if its user becomes an operator.
+  by_provider boolean NOT NULL,
   created_at bigint NOT NULL,
   used_at bigint,
   PRIMARY KEY (issuer_id, user_id, id),

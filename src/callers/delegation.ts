@@ -8,7 +8,7 @@ import type { MemberChanges } from '../memberships/schemas.ts';
 import { effectiveScopes, isRole, type Role } from '../memberships/scopes.ts';
 import { requireOpen } from '../organizations/model.ts';
 import { countOf } from '../platform/database.ts';
-import { isAdmin, type MemberWork } from './rights.ts';
+import { isAdmin, type MemberWork, requireOperatorToken } from './rights.ts';
 
 /** What an organization's own people may do to its members: the Core API's functions, within these further rules. */
 
@@ -59,6 +59,7 @@ export async function assign(work: MemberWork, target: Member, { role, ...change
 export function dismiss(work: MemberWork, target: Member): Promise<void> {
   if (target.member_id !== work.member.member_id) {
     if (!isAdmin(work.role)) throw new ApiError('access_denied', 'Only an owner or admin removes another member.');
+    requireOperatorToken(work);
     requireMayTouch(work, target);
   }
   return keepingAnAdmin(work, () => removeMember(work, target));

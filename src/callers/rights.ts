@@ -7,7 +7,7 @@ import { byIdOrSlug, findOrganization, type Organization, type OrganizationWork 
 import { type OperatorRight, superAdminOrganization } from '../organizations/super-admin.ts';
 import type { Work } from '../platform/work.ts';
 import { missingStep, type Step } from '../sessions/assurance.ts';
-import type { Caller } from './caller.ts';
+import { type Caller, requireTokenScope } from './caller.ts';
 
 export interface CallerWork extends IssuerWork {
   caller: Caller;
@@ -25,10 +25,10 @@ export type MemberRight = 'member' | 'admin' | 'head' | 'owner';
 /** A refusal that signing in again with `org=` would lift. */
 class StepUpNeeded extends ApiError {
   constructor(organization: Organization, step: Step) {
-    super(
-      'access_denied',
-      `This sign-in has not met the organization’s rules (${step}). Sign in with org=${organization.id}.`,
-    );
+    // An app cannot be pinned to an organization that is not active.
+    const remedy =
+      organization.status === 'active' ? `Sign in with org=${organization.id}.` : 'Sign in again in a way that does.';
+    super('access_denied', `This sign-in has not met the organization’s rules (${step}). ${remedy}`);
   }
 }
 
@@ -56,10 +56,16 @@ export async function asMember(
   const organization = await findOrganization(outer, byIdOrSlug(name), lock);
   const work = organization && (await membershipIn(outer, organization));
   if (!work) throw notFound('organization');
+  if (right !== 'member') requireOperatorToken(work);
   if (!(await holdsRight(work, right))) {
     throw new ApiError('access_denied', `Only ${right === 'admin' ? 'an owner or admin' : 'an owner'} may do this.`);
   }
   return work;
+}
+
+/** Whoever manages the super-admin organization can make operators, so it takes the Admin API's scope. */
+export function requireOperatorToken({ organization, caller }: MemberWork): void {
+  if (organization.is_super_admin && caller.token) requireTokenScope(caller.token, 'muster:admin');
 }
 
 async function holdsRight(work: MemberWork, right: MemberRight): Promise<boolean> {

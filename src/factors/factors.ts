@@ -4,10 +4,10 @@ import { conflict, refusingDuplicates } from '../http/errors.ts';
 import type { IssuerWork } from '../issuers/model.ts';
 import { protectOperator } from '../organizations/super-admin.ts';
 import { now } from '../platform/clock.ts';
-import { countOf, type Rows, rowsOf } from '../platform/database.ts';
+import { type Rows, rowsOf } from '../platform/database.ts';
 import { hashSecret } from '../platform/secrets.ts';
 import { endAllSessions } from '../sessions/changes.ts';
-import { presentUser, type User } from '../users/model.ts';
+import { getUser, presentUser, type User } from '../users/model.ts';
 
 export interface Factor {
   issuer_id: string;
@@ -18,6 +18,7 @@ export interface Factor {
   credential_id: string | null;
   public_key: Buffer | null;
   counter: number;
+  by_provider: boolean;
   created_at: number;
   used_at: number | null;
 }
@@ -38,13 +39,20 @@ export function recoveryCodesOf({ db, issuer }: IssuerWork, userId: string): Row
 }
 
 /** With the user's first factor come their recovery codes, which this returns. */
-export async function addFactor(work: IssuerWork, user: User, factor: NewFactor): Promise<string[] | undefined> {
-  const held = await countOf(factorsOf(work, user.id));
-  if (held >= MAX_FACTORS) throw conflict(`An account can have ${MAX_FACTORS} factors at most.`);
-  const row = { ...factor, issuer_id: work.issuer.id, user_id: user.id, created_at: now() };
+export async function addFactor(
+  work: IssuerWork,
+  user: User,
+  factor: NewFactor,
+  byProvider: boolean,
+): Promise<string[] | undefined> {
+  const held = await factorsOf(work, user.id).pluck('by_provider');
+  if (held.length >= MAX_FACTORS) throw conflict(`An account can have ${MAX_FACTORS} factors at most.`);
+  // A factor that such a one let in is worth no more than it.
+  const by_provider = byProvider || held.includes(true);
+  const row = { ...factor, by_provider, issuer_id: work.issuer.id, user_id: user.id, created_at: now() };
   await refusingDuplicates(work.db('factors').insert(row), { factors_credential: 'This passkey is already in use.' });
   await announce(work, user, `${factor.type}_added`);
-  return held === 0 ? renewRecoveryCodes(work, user) : undefined;
+  return held.length === 0 ? renewRecoveryCodes(work, user) : undefined;
 }
 
 export async function removeFactor(work: IssuerWork, user: User, id: string): Promise<void> {
@@ -55,6 +63,16 @@ export async function removeFactor(work: IssuerWork, user: User, id: string): Pr
 
 export async function resetFactors(work: IssuerWork, user: User): Promise<void> {
   await protectOperator(work, user.id);
+  await removeAllFactors(work, user);
+}
+
+/** For a new operator: a customer's provider must not keep a way into the account. */
+export async function removeProvidersFactors(work: IssuerWork, userId: string): Promise<void> {
+  if (!(await factorsOf(work, userId).where({ by_provider: true }).first())) return;
+  await removeAllFactors(work, await getUser(work, { user_id: userId }, true));
+}
+
+async function removeAllFactors(work: IssuerWork, user: User): Promise<void> {
   await factorsOf(work, user.id).delete();
   await recoveryCodesOf(work, user.id).delete();
   await endAllSessions(work, user.id, 'factors_reset');

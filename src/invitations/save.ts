@@ -21,3 +21,12 @@ export async function revokeInvitationTo(work: OrganizationWork, email: string):
   const pending = await invitationsOf(work, 'pending').where({ email_invited: email }).first();
   if (pending) await saveInvitation(work, pending, 'revoked', { status: 'revoked', closed_at: now() });
 }
+
+/** So that an owner or admin cannot keep their role by having invited another address of theirs. */
+export async function revokeRolesOffered(work: OrganizationWork, inviterId: string, roles: string[]): Promise<void> {
+  if (roles.length === 0) return;
+  for (const offer of await invitationsOf(work, 'pending').whereRaw(`inviter->>'id' = ?`, [inviterId])) {
+    if (offer.scopes.some((scope) => roles.includes(scope)))
+      await saveInvitation(work, offer, 'revoked', { status: 'revoked', closed_at: now() });
+  }
+}

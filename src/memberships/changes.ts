@@ -1,9 +1,10 @@
 import { clientsOf } from '../clients/model.ts';
 import { recordEvent } from '../events/record.ts';
+import { removeProvidersFactors } from '../factors/factors.ts';
 import { groupsOf } from '../groups/model.ts';
 import { conflict, found, invalidField } from '../http/errors.ts';
 import { mergeMetadata } from '../http/validate.ts';
-import { revokeInvitationTo } from '../invitations/save.ts';
+import { revokeInvitationTo, revokeRolesOffered } from '../invitations/save.ts';
 import type { IssuerWork } from '../issuers/model.ts';
 import {
   findOrganization,
@@ -18,6 +19,7 @@ import { given } from '../platform/json.ts';
 import { usersOf } from '../users/model.ts';
 import { findMember, getMember, type Member, type Membership, presentMember } from './model.ts';
 import type { MemberChanges, NewMember } from './schemas.ts';
+import { effectiveScopes, type Role, roleOf } from './scopes.ts';
 
 /** Every way into an organization ends here, so the seat limit and the event hold for all of them. */
 export async function addMember(work: OrganizationWork, fields: NewMember): Promise<Member> {
@@ -47,6 +49,7 @@ export async function addMember(work: OrganizationWork, fields: NewMember): Prom
   };
   await work.db('memberships').insert(membership);
   await countMembers(work, +1);
+  if (organization.is_super_admin && !isAgent) await removeProvidersFactors(work, member_id);
   const member = await getMember(work, membership);
   await recordEvent(work, 'organization.membership.created', presentMember(member), organization.id);
   return member;
@@ -69,6 +72,7 @@ export async function updateMember(work: OrganizationWork, before: Member, chang
     });
   const after = await getMember(work, before);
   const { status, role, effective_scopes } = presentMember(before);
+  await revokeRolesOffered(work, before.member_id, rolesLost(before, after));
   const data = { ...presentMember(after), previous: { status, role, effective_scopes } };
   await recordEvent(work, 'organization.membership.updated', data, work.organization.id);
   return after;
@@ -81,6 +85,7 @@ export async function removeMember(work: OrganizationWork, member: Member): Prom
     .delete();
   await countMembers(work, -1);
   if (member.email) await revokeInvitationTo(work, member.email);
+  await revokeRolesOffered(work, member.member_id, rolesLost(member));
   await recordEvent(work, 'organization.membership.deleted', presentMember(member), work.organization.id);
 }
 
@@ -91,6 +96,14 @@ export async function leaveAllOrganizations(outer: IssuerWork, memberId: string)
     const member = organization && (await findMember({ ...outer, organization }, memberId));
     if (member) await removeMember({ ...outer, organization }, member);
   }
+}
+
+function rolesLost(before: Member, after?: Member): Role[] {
+  const mayGive = (member?: Member): Role[] => {
+    const role = member?.status === 'active' && roleOf(effectiveScopes(member));
+    return role === 'owner' ? ['owner', 'admin'] : role === 'admin' ? ['admin'] : [];
+  };
+  return mayGive(before).filter((role) => !mayGive(after).includes(role));
 }
 
 async function countMembers(work: OrganizationWork, change: number): Promise<void> {

@@ -1,5 +1,6 @@
+import { decodeJwt } from 'jose';
 import { LRUCache } from 'lru-cache';
-import Provider, { errors } from 'oidc-provider';
+import Provider, { errors, type KoaContextWithOIDC } from 'oidc-provider';
 import { refuse } from '../http/request.ts';
 import { cachedSigningKeys } from '../issuers/signing-keys.ts';
 import type { Site } from '../issuers/site.ts';
@@ -50,6 +51,7 @@ function build(realm: Realm): Mounted {
       Math.min(Math.ceil(exp * SECOND), Number.MAX_SAFE_INTEGER),
     );
   provider.on('server_error', (ctx, error) => answerFailure(realm, ctx, error));
+  provider.on('authorization.error', honourResponseMode);
   provider.use(async (koa, next) => {
     const ctx = koa as OidcContext;
     try {
@@ -64,6 +66,16 @@ function build(realm: Realm): Mounted {
     }
   });
   return { provider, handle: provider.callback() };
+}
+
+// A request object is refused unread, but the refusal should still arrive in the way that the client listens for.
+function honourResponseMode({ oidc: { params } }: KoaContextWithOIDC, { error }: errors.OIDCProviderError): void {
+  if (error !== 'request_not_supported' || !params) return;
+  try {
+    if (decodeJwt(String(params.request)).response_mode === 'form_post') params.response_mode ??= 'form_post';
+  } catch {
+    // Not a JWT, so it names no mode.
+  }
 }
 
 function answerFailure({ platform }: Realm, ctx: OidcContext, error: unknown): void {

@@ -19,6 +19,7 @@ export interface Visit extends Surface {
   site: Site;
   params: Params;
   session: Session | undefined;
+  beforePasskey?: boolean;
   /** For reads. */
   work: IssuerWork;
   /** A value from the form, or on a GET from the query; empty when there is none. */

@@ -41,7 +41,7 @@ export const activeRoutes: Route[] = [
       const active_org_id = work.organization.id;
       if (session) {
         const cookie = await activateInSession(work, session, active_org_id);
-        work.afterCommit(() => work.renewCookie(cookie));
+        if (cookie) work.afterCommit(() => work.renewCookie(cookie));
       }
       // A third party gets no new tokens, so its family carries the hint from its next refresh.
       if (token)

@@ -47,14 +47,20 @@ export async function startSession(work: IssuerWork, signIn: SignIn, current: Se
   return cookie;
 }
 
-/** Notes the organization that the user is working in, and returns a new cookie in place of the old. */
-export async function activateInSession(work: IssuerWork, session: Session, orgId: string): Promise<string> {
+/** Notes the organization that the user is working in, and returns a new cookie unless another call has just set one. */
+export async function activateInSession(
+  work: IssuerWork,
+  session: Session,
+  orgId: string,
+): Promise<string | undefined> {
   const cookie = newSecret();
-  await work
-    .db('sessions')
-    .where({ issuer_id: work.issuer.id, id: session.id, cookie_hash: session.cookie_hash })
-    .update({ active_org_id: orgId, cookie_hash: hashSecret(cookie), updated_at: nextVersion(session) });
-  return cookie;
+  const row = () => work.db('sessions').where({ issuer_id: work.issuer.id, id: session.id });
+  await row().update({ active_org_id: orgId, updated_at: nextVersion(session) });
+  return (await row()
+    .where({ cookie_hash: session.cookie_hash })
+    .update({ cookie_hash: hashSecret(cookie) }))
+    ? cookie
+    : undefined;
 }
 
 /** Ends a sign-in and its tokens. Only a logout spares those that were granted `offline_access`. */

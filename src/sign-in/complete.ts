@@ -4,7 +4,7 @@ import { setCookie } from '../issuers/cookies.ts';
 import { changeAs, PageNotice, type Visit } from '../pages/page.ts';
 import { seeOther } from '../pages/render.ts';
 import { MINUTE, now } from '../platform/clock.ts';
-import { isMultiFactor, type SignInMethod } from '../sessions/assurance.ts';
+import { isConnection, isMultiFactor, type SignInMethod } from '../sessions/assurance.ts';
 import { startSession } from '../sessions/changes.ts';
 import { SESSION_COOKIE, SESSION_LIFETIME, type Session } from '../sessions/model.ts';
 import { connectionKey } from '../sso/connection.ts';
@@ -16,6 +16,8 @@ import { sendToProvider } from './sso.ts';
 const PENDING_COOKIE = 'muster_pending';
 const PENDING_LIFETIME = 10 * MINUTE;
 
+export const RECENT = 15 * MINUTE;
+
 /** What someone has shown so far. */
 export interface Progress {
   user: Pick<User, 'id' | 'email' | 'sign_in_epoch'>;
@@ -25,8 +27,13 @@ export interface Progress {
 
 /** For a first factor that has just been checked. In a step-up it adds to what the browser's sign-in has shown. */
 export function signInWith(visit: Visit, flow: Flow, user: User, method: SignInMethod): Promise<void> {
-  const earlier = flow.stepUp && visit.session?.user_id === user.id ? visit.session.methods : [];
-  return completeSignIn(visit, flow, { user, methods: [...earlier, method], authenticatedAt: now() });
+  const earlier = flow.stepUp && visit.session?.user_id === user.id ? visit.session : undefined;
+  if (earlier && !flow.fresh && earlier.authenticated_at > now() - RECENT) {
+    return completeSignIn(visit, flow, { ...progressOf(user, earlier), methods: [...earlier.methods, method] });
+  }
+  // The time starts again, so an old second factor must not ride along and look new.
+  const kept = earlier?.methods.filter((each) => (flow.fresh ? isConnection(each) : !isMultiFactor([each]))) ?? [];
+  return completeSignIn(visit, flow, { user, methods: [...kept, method], authenticatedAt: now() });
 }
 
 /** Every way of signing in ends here, so this is where the rules on who may be signed in are kept. */

@@ -2,17 +2,29 @@ import { brandOf } from '../branding/brand.ts';
 import { addFactor, factorsOf } from '../factors/factors.ts';
 import { confirmPasskey, passkeyCreation } from '../factors/passkeys.ts';
 import { confirmSeed, enrolmentCode, newSeed } from '../factors/totp.ts';
+import { ownSite } from '../issuers/site.ts';
 import { changeAs, type Page, PageNotice, type Visit } from '../pages/page.ts';
 import { render, seeOther } from '../pages/render.ts';
-import { MINUTE } from '../platform/clock.ts';
+import { MINUTE, now } from '../platform/clock.ts';
+import { spendOnce } from '../platform/once.ts';
 import { getUser } from '../users/model.ts';
 import { establishSession, progressOf } from './complete.ts';
 import { type Flow, openFlow } from './flow.ts';
-import { type FormProblem, offeredMethods, showForm } from './forms.ts';
-import { requireRecentSignIn, type SignedIn } from './recent.ts';
+import { type FormProblem, showForm, takesOnlyPasskeys } from './forms.ts';
+import { requireRecentSignIn, restsOnProvider, type SignedIn } from './recent.ts';
+
+const SEED_LIFETIME = 30 * MINUTE;
 
 // The seed travels sealed in the form, and is stored only once a code has shown that the user has it.
 const seedPurpose = ({ session }: SignedIn): string => `enrolment ${session.id}`;
+
+// A factor guards the whole account, so none is added where a customer's domain could see or choose it.
+async function admit(visit: Visit): Promise<{ flow: Flow; signedIn: SignedIn }> {
+  const flow = await openFlow(visit);
+  if (!visit.site.domain) return { flow, signedIn: await requireRecentSignIn(visit, flow) };
+  const href = `${ownSite(visit.platform.settings, visit.site.issuer).url}/enrol`;
+  throw new PageNotice('enrol.elsewhere', { status: 403, link: { href, label: 'continue' } });
+}
 
 async function show(visit: Visit, flow: Flow, signedIn: SignedIn, problem?: FormProblem): Promise<void> {
   const { site, platform, organization } = visit;
@@ -21,20 +33,19 @@ async function show(visit: Visit, flow: Flow, signedIn: SignedIn, problem?: Form
   const factors = await factorsOf(visit.work, user.id);
   showForm(visit, flow, 'enrol', problem, {
     required: flow.stepUp,
-    onlyPasskey: organization && String(offeredMethods(visit)) === 'passkey',
+    onlyPasskey: organization && takesOnlyPasskeys(visit),
     seed,
-    sealedSeed: platform.vault.sealNote(seedPurpose(signedIn), seed, 30 * MINUTE),
+    sealedSeed: platform.vault.sealNote(seedPurpose(signedIn), seed, SEED_LIFETIME),
     ...(await enrolmentCode(seed, brandOf(site.issuer).name, user.email)),
-    passkey: !site.domain && (() => JSON.stringify(passkeyCreation(platform.vault, site, user, factors))),
+    passkey: () => JSON.stringify(passkeyCreation(platform.vault, site, user, factors)),
   });
 }
 
 async function enrol(visit: Visit): Promise<void> {
   const { site, platform, work } = visit;
-  const flow = await openFlow(visit);
-  const signedIn = await requireRecentSignIn(visit, flow);
+  const { flow, signedIn } = await admit(visit);
   const { user, session } = signedIn;
-  const credential = site.domain ? '' : visit.field('credential');
+  const credential = visit.field('credential');
   const seed = platform.vault.openNote<string>(seedPurpose(signedIn), visit.field('seed'));
   const factor = await (credential
     ? confirmPasskey(work, site, user.id, credential)
@@ -47,11 +58,14 @@ async function enrol(visit: Visit): Promise<void> {
       credential ? { key: 'problem.passkey' } : { key: 'problem.code', field: 'code' },
     );
 
+  const byProvider = await restsOnProvider(visit, signedIn);
   const codes = await changeAs(visit, user.id, async (change) => {
     // Whoever has just lost the account to its address's owner must not leave a factor behind.
     if ((await getUser(change, session, true)).sign_in_epoch !== user.sign_in_epoch)
       throw new PageNotice('error.expired', { status: 400 });
-    return addFactor(change, user, factor);
+    // A reload sends the form again, and a seed that is stored twice would take each code twice.
+    if (!credential && !(await spendOnce(change.db, `enrolment ${seed}`, now() + SEED_LIFETIME))) return undefined;
+    return addFactor(change, user, factor, byProvider);
   });
   await establishSession(visit, { ...progressOf(user, session), methods: [...session.methods, factor.type] });
   if (codes) render(visit, 'recovery-codes', { codes, next: site.url + flow.next });
@@ -63,8 +77,8 @@ export const enrolPages: Page[] = [
     method: 'GET',
     path: '/enrol',
     async handle(visit) {
-      const flow = await openFlow(visit);
-      await show(visit, flow, await requireRecentSignIn(visit, flow));
+      const { flow, signedIn } = await admit(visit);
+      await show(visit, flow, signedIn);
     },
   },
   { method: 'POST', path: '/enrol', handle: enrol },

@@ -20,6 +20,8 @@ export interface Flow {
   stepUp?: boolean;
   /** The app wants the user to authenticate now, so an organization's provider is asked to as well. */
   fresh?: boolean;
+  /** The organization takes only passkeys and they have none yet, so they begin with any of the issuer's methods. */
+  beforePasskey?: boolean;
 }
 
 const purposeOf = (visit: Visit): string => `sign-in flow ${visit.site.url}`;
@@ -40,6 +42,7 @@ export async function openFlow(visit: Visit, sealed = visit.field('flow')): Prom
   const flow = visit.platform.vault.openNote<Flow>(purposeOf(visit), sealed);
   if (!flow) throw new PageNotice('error.expired', { status: 400 });
   await dressFor(visit, flow);
+  visit.beforePasskey = flow.beforePasskey;
   return flow;
 }
 

@@ -27,11 +27,15 @@ export async function invitedAddress(visit: Visit, flow: Flow): Promise<string |
 }
 
 /** What the issuer allows and, when the organization is known, it allows too. Passkeys belong to Muster's own host. */
-export function offeredMethods({ site, organization }: Visit): LoginMethod[] {
-  const allowed = organization?.default_login_methods;
+export function offeredMethods({ site, organization, beforePasskey }: Visit): LoginMethod[] {
+  const allowed = beforePasskey ? undefined : organization?.default_login_methods;
   return settingsOf(site.issuer).login_methods.filter(
     (method) => (allowed?.includes(method) ?? true) && !(method === 'passkey' && site.domain),
   );
+}
+
+export function takesOnlyPasskeys(visit: Visit): boolean {
+  return String(offeredMethods(visit)) === 'passkey';
 }
 
 export function requireMethod(visit: Visit, method: LoginMethod): void {

@@ -10,7 +10,7 @@ import { render, renderNotice } from '../pages/render.ts';
 import { connectionFor } from '../sso/holders.ts';
 import { findUserByEmail, getUser } from '../users/model.ts';
 import { type Flow, flowUrl } from './flow.ts';
-import { showForm } from './forms.ts';
+import { showForm, takesOnlyPasskeys } from './forms.ts';
 import { showSignIn } from './password.ts';
 
 /** Returns an invitation that can be answered now, or ends the request with the reason why not. */
@@ -36,7 +36,14 @@ async function show(visit: Visit, status = 200): Promise<void> {
   const { work, invitation } = await openPending(visit, visit.work, false);
   const token = visit.field('token');
   const email = invitation.email_invited;
-  const flow: Flow = { next: `${INVITATION_PATH}?token=${token}`, org: invitation.org_id, email, invitation: token };
+  visit.beforePasskey = takesOnlyPasskeys(visit);
+  const flow: Flow = {
+    next: `${INVITATION_PATH}?token=${token}`,
+    org: invitation.org_id,
+    email,
+    invitation: token,
+    beforePasskey: visit.beforePasskey,
+  };
   const entrance = (await findUserByEmail(work, email)) || (await connectionFor(work, email)) ? 'sign-in' : 'sign-up';
   if (!visit.session) return entrance === 'sign-in' ? showSignIn(visit, flow) : showForm(visit, flow, entrance);
 

@@ -5,14 +5,19 @@ import { anyConnection, connectionFor } from '../sso/holders.ts';
 import { findUserByEmail, type User, usersOf } from '../users/model.ts';
 import { hashPassword, needsRehash, verifyPassword } from '../users/passwords.ts';
 import { signInWith } from './complete.ts';
-import { type Flow, openFlow } from './flow.ts';
-import { type FormProblem, LOCKED, offeredMethods, requireMethod, showForm } from './forms.ts';
+import { type Flow, flowUrl, openFlow } from './flow.ts';
+import { type FormProblem, LOCKED, offeredMethods, requireMethod, showForm, takesOnlyPasskeys } from './forms.ts';
 import { guarded, passwordSubject } from './lockout.ts';
 import { sendMagicLink } from './magic-link.ts';
 import { divertIfBound, sendToProvider } from './sso.ts';
 
 export async function showSignIn(visit: Visit, flow: Flow, problem?: FormProblem): Promise<void> {
-  showForm(visit, flow, 'sign-in', problem, { anySso: await anyConnection(visit.work), stepUp: flow.stepUp });
+  const needsFirstPasskey = visit.organization && !flow.stepUp && takesOnlyPasskeys(visit);
+  showForm(visit, flow, 'sign-in', problem, {
+    anySso: await anyConnection(visit.work),
+    stepUp: flow.stepUp,
+    otherWay: needsFirstPasskey && flowUrl(visit, '/sign-in', { ...flow, beforePasskey: true }),
+  });
 }
 
 /** The form's buttons all come here: where an address must go is decided before how it asked to sign in. */

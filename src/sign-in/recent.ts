@@ -2,13 +2,12 @@ import { factorsOf } from '../factors/factors.ts';
 import { findMember } from '../memberships/model.ts';
 import { superAdminOrganization } from '../organizations/super-admin.ts';
 import { PageRedirect, type Visit } from '../pages/page.ts';
-import { MINUTE, now } from '../platform/clock.ts';
+import { now } from '../platform/clock.ts';
 import { isMultiFactor, missingStep } from '../sessions/assurance.ts';
 import type { Session } from '../sessions/model.ts';
 import { getUser, type User } from '../users/model.ts';
+import { RECENT } from './complete.ts';
 import { type Flow, flowUrl } from './flow.ts';
-
-const RECENT = 15 * MINUTE;
 
 export interface SignedIn {
   user: User;
@@ -36,12 +35,15 @@ export async function requireRecentSignIn(visit: Visit, onward: Flow): Promise<S
   return { user, session };
 }
 
+/** Whether a customer's provider is all that vouches for this sign-in. */
+export async function restsOnProvider({ work }: Visit, { user, session }: SignedIn): Promise<boolean> {
+  const rules = { superAdmin: true as const, connection: (await superAdminOrganization(work)).assurance?.connection };
+  return missingStep(rules, { email: user.email, methods: session.methods }) === 'login_method_not_allowed';
+}
+
 // Otherwise a customer's provider could add a passkey to an operator's account, and come back in with that.
-async function reachesOperatorBySso({ work }: Visit, user: User, { methods }: Session): Promise<boolean> {
-  const organization = await superAdminOrganization(work);
-  const rules = { superAdmin: true as const, connection: organization.assurance?.connection };
-  return (
-    missingStep(rules, { email: user.email, methods }) === 'login_method_not_allowed' &&
-    (await findMember({ ...work, organization }, user.id)) !== undefined
-  );
+async function reachesOperatorBySso(visit: Visit, user: User, session: Session): Promise<boolean> {
+  if (!(await restsOnProvider(visit, { user, session }))) return false;
+  const organization = await superAdminOrganization(visit.work);
+  return (await findMember({ ...visit.work, organization }, user.id)) !== undefined;
 }

@@ -38,7 +38,9 @@ async function show(visit: Visit, problem?: FormProblem): Promise<void> {
 async function setPassword(visit: Visit): Promise<void> {
   const link = await openLink(visit, PATH);
   const flow = await openFlow(visit, link.flow ?? '');
-  if (await divertIfBound(visit, flow, link.email)) return;
+  // Someone who must begin at their provider does so, and comes back to this link.
+  const back = { ...flow, stepUp: true, next: `${PATH}?token=${encodeURIComponent(visit.field('token'))}` };
+  if (await divertIfBound(visit, back, link.email)) return;
   requireMethod(visit, 'password');
   const weakness = await weakPassword(visit, link.email);
   if (weakness) return show(visit, weakness);

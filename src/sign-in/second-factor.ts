@@ -22,11 +22,12 @@ async function show(visit: Visit, problem?: FormProblem): Promise<void> {
   const { site, platform } = visit;
   const { flow, progress } = await resume(visit);
   const factors = await factorsOf(visit.work, progress.user.id);
-  const hasPasskey = !site.domain && factors.some(({ type }) => type === 'passkey');
+  const hasPasskey = factors.some(({ type }) => type === 'passkey');
   showForm(visit, flow, 'second-factor', problem, {
     email: progress.user.email,
     hasTotp: factors.some(({ type }) => type === 'totp'),
-    passkey: hasPasskey && (() => JSON.stringify(passkeyRequest(platform.vault, site, factors))),
+    passkeyElsewhere: hasPasskey && site.domain,
+    passkey: hasPasskey && !site.domain && (() => JSON.stringify(passkeyRequest(platform.vault, site, factors))),
   });
 }
 

@@ -8,20 +8,21 @@ import type { Step } from '../sessions/assurance.ts';
 import { isUsable, verifiedDomains } from '../sso/connection.ts';
 import { getUser } from '../users/model.ts';
 import { type Flow, flowUrl } from './flow.ts';
-import { offeredMethods } from './forms.ts';
+import { takesOnlyPasskeys } from './forms.ts';
 import { divertIfBound, sendToProvider } from './sso.ts';
 
 const TRIED_COOKIE = 'muster_sso_tried';
 
 /** Sends someone who is not signed in to the provider of the organization that they are headed for, or to the form. */
 export async function startSignIn(visit: Visit, flow: Flow): Promise<void> {
-  const { ctx, site, organization } = visit;
+  const { ctx, site, organization, session } = visit;
   const hinted = normalizeEmail(flow.email ?? '');
   if (organization && isUsable(organization)) {
-    // A guest has no account at the provider. The app's hint tells of one, and so does coming straight back.
-    const isGuest = hinted
-      ? !verifiedDomains(organization.sso).includes(domainOf(hinted))
-      : !visit.session && ctx.cookies.get(TRIED_COOKIE) === organization.id;
+    // A guest has no account at the provider. Their address tells of one, and so does coming straight back.
+    const address = hinted ?? (session && (await getUser(visit.work, session, false)).email);
+    const isGuest = address
+      ? !verifiedDomains(organization.sso).includes(domainOf(address))
+      : ctx.cookies.get(TRIED_COOKIE) === organization.id;
     if (!isGuest) {
       setCookie(ctx, site, TRIED_COOKIE, organization.id, 2 * MINUTE);
       return sendToProvider(visit, flow, organization);
@@ -40,6 +41,6 @@ export async function runStep(visit: Visit, stepping: Flow, step: Step): Promise
   if (step === 'sso_required' && organization) return sendToProvider(visit, flow, organization);
   if (step === 'mfa_required')
     return seeOther(ctx, flowUrl(visit, factors.length > 0 ? '/second-factor' : '/enrol', flow));
-  const lacksPasskey = String(offeredMethods(visit)) === 'passkey' && !factors.some(({ type }) => type === 'passkey');
+  const lacksPasskey = takesOnlyPasskeys(visit) && !factors.some(({ type }) => type === 'passkey');
   seeOther(ctx, flowUrl(visit, lacksPasskey ? '/enrol' : '/sign-in', flow));
 }

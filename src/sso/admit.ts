@@ -47,7 +47,9 @@ export async function admit(work: OrganizationWork, assertion: Assertion, circum
       .toWellFormed();
     user = await createUser(work, { email, email_verified: true, profile: { name: name ?? null } });
   } else {
-    throw new SsoFailure('noAccount', `${email} has no account, and the connection makes none.`);
+    const why =
+      organization.status === 'active' ? 'the connection makes none' : `the organization is ${organization.status}`;
+    throw new SsoFailure('noAccount', `${email} has no account, and ${why}.`);
   }
   await work
     .db('sso_links')

@@ -141,4 +141,12 @@ describe('A custom domain', () => {
     await tenant.admin.ok.post(`${org.path}/archive`);
     expect(await serving()).to.deep.equal([404, 404]);
   });
+
+  it('adds no factor to an account, and sends the user to Muster’s own host for one', async () => {
+    const app = await open();
+    await tenant.core.ok.patch(org.path, { security: { mfa_required: true } });
+    const { page } = await app.authorize(owner);
+    expect(page.heading).to.equal('Add a second factor first');
+    expect(page.dom.querySelector('main a').getAttribute('href')).to.equal(`${tenant.issuerUrl}/enrol`);
+  });
 });

@@ -228,4 +228,40 @@ describe('Each organization’s rules', () => {
     expectRefusal(await tenant.apiFor(browser).get('/admin/organizations'), 403, 'access_denied');
     expect((await browser.open(`${tenant.issuerUrl}/enrol`)).heading).to.equal('Sign in');
   });
+
+  it('take away what a customer’s provider enrolled, once its user becomes an operator', async () => {
+    const home = await tenant.ssoOrg();
+    const [planted, own] = [await tenant.user({ email: home.address() }), await tenant.user()];
+    const browser = new Browser();
+    await app.signInBySso(planted.email, {}, {}, browser);
+    const [plantedKey, ownKey] = [new Passkey(), new Passkey()];
+    await plantedKey.create(await browser.open(`${tenant.issuerUrl}/enrol`));
+    await ownKey.create(await openEnrolment(tenant, own, new Browser()));
+    for (const user of [planted, own]) await tenant.join(await tenant.superAdminOrg(), user, { scopes: ['owner'] });
+    expectRefusal(await tenant.apiFor(browser).get('/admin/organizations'), 401, 'unauthorized');
+    expect((await plantedKey.use((await app.begin()).page)).atApp).to.equal(false);
+    expect((await ownKey.use((await app.begin()).page)).atApp).to.equal(true);
+  });
+
+  it('let someone with no passkey into an organization that takes nothing else, by making one', async () => {
+    const org = await tenant.org({ default_login_methods: ['passkey'] });
+    const { link, email_invited: email } = await tenant.invite(org, 'first-passkey@example.com');
+    const invited = await (await new Browser().open(link)).submit({ email, password: PASSWORD });
+    expect((await invited.submit()).status).to.equal(200);
+    const { page, redeem } = await app.begin({ org: org.id });
+    expect(page.dom.querySelector('[name=password]')).to.equal(null);
+    const enrolment = await (await page.follow('No passkey yet? Start another way')).submit({
+      email,
+      password: PASSWORD,
+    });
+    expect((await redeem(await (await new Passkey().create(enrolment)).follow('Continue'))).claims().org_id).to.equal(
+      org.id,
+    );
+  });
+
+  it('do not send a guest who is signed in to a provider that does not know them', async () => {
+    const org = await tenant.ssoOrg();
+    const guest = await tenant.person(org);
+    expect((await app.begin({ org: org.id, prompt: 'login' }, guest.browser)).page.heading).to.equal('Sign in');
+  });
 });

@@ -92,14 +92,13 @@ describe('Second factors and the account page', () => {
   it('factors are changed only from a sign-in that is recent and has used one', async () => {
     const weak = new Browser();
     await app.signIn(user, {}, weak);
-    await enrolApp(enrolment);
+    const { seed } = await enrolApp(enrolment);
     expect((await (await account(weak)).submit({}, 'Remove')).heading).to.equal('Confirm that it is you');
     moveClock(16 * MINUTE);
     const asked = await (await account()).submit({}, 'Remove');
     expect(asked.heading).to.equal('Sign in');
-    expect((await (await asked.submit({ password: PASSWORD })).submit({}, 'Remove')).text).to.include(
-      'The factor is removed',
-    );
+    const confirmed = await (await asked.submit({ password: PASSWORD })).submit({ code: nextCode(seed) });
+    expect((await confirmed.submit({}, 'Remove')).text).to.include('The factor is removed');
     await app.signIn(user);
   });
 
@@ -151,5 +150,24 @@ describe('Second factors and the account page', () => {
         ).to.have.length(1);
       }
     });
+  });
+
+  it('signing in again does not make an old second factor look new', async () => {
+    await enrolApp(enrolment);
+    moveClock(16 * MINUTE);
+    const again = await (await browser.open(`${tenant.issuerUrl}/enrol`)).submit({
+      email: user.email,
+      password: PASSWORD,
+    });
+    expect(again.url.pathname).to.match(/second-factor$/);
+    expect((await app.begin({ max_age: '60' }, browser)).page.atApp).to.equal(false);
+  });
+
+  it('an enrolment that is sent twice is stored once', async () => {
+    const seed = enrolment.dom.querySelector('#seed').text;
+    const code = nextCode(seed);
+    await enrolment.submit({ code });
+    await enrolment.submit({ code });
+    expect((await account()).dom.querySelectorAll('form[action$="/factors/remove"]')).to.have.length(1);
   });
 });
