@@ -53,3 +53,12 @@ export async function createDatabase() {
   url.pathname = `/${name}`;
   return { url: url.href, drop: () => sql(POSTGRES_URL, `DROP DATABASE ${name} WITH (FORCE)`) };
 }
+
+/** By table, with `query` giving the rows of a statement. */
+export async function rowCounts(query) {
+  const counts = {};
+  const tables = `SELECT tablename FROM pg_tables WHERE schemaname = 'public' AND tablename NOT LIKE 'migrations%' ORDER BY 1`;
+  for (const { tablename } of await query(tables))
+    counts[tablename] = Number((await query(`SELECT count(*) FROM ${tablename}`))[0].count);
+  return counts;
+}
