@@ -87,6 +87,12 @@ CREATE UNIQUE INDEX organizations_name ON organizations (issuer_id, name_key);
 CREATE UNIQUE INDEX organizations_slug ON organizations (issuer_id, slug);
 CREATE UNIQUE INDEX ON organizations (issuer_id) WHERE is_super_admin;
 
+-- Each run of three characters, for finding text in the middle of a name. Unlike pg_trgm, it needs no extension and
+-- treats every script alike.
+CREATE FUNCTION trigrams(whole text) RETURNS text[] LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+  RETURN ARRAY(SELECT substr(whole, start, 3) FROM generate_series(1, length(whole) - 2) start);
+CREATE INDEX ON organizations USING gin (trigrams(coalesce(name_key, '') || ' ' || slug)) WITH (gin_pending_list_limit = 256);
+
 CREATE TABLE organization_tombstones (
   issuer_id identifier NOT NULL REFERENCES issuers ON DELETE CASCADE,
   id identifier NOT NULL,

@@ -2,6 +2,9 @@
 import { Command } from 'commander';
 import { VERSION } from '../platform/package.ts';
 import { SetupError } from '../platform/setup-error.ts';
+import { tuneRuntime } from './runtime.ts';
+
+tuneRuntime();
 
 // Each command loads its code when it runs, so that --help answers at once.
 const commands = () => import('./commands.ts');

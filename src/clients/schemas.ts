@@ -16,7 +16,7 @@ import {
 } from '../http/schema.ts';
 import { SIGNING_ALGORITHMS } from '../issuers/signing-keys.ts';
 
-export const DEVICE_GRANT = 'urn:ietf:params:oauth:grant-type:device_code';
+const DEVICE_GRANT = 'urn:ietf:params:oauth:grant-type:device_code';
 
 const Uris = (description: string) => Type.Array(Text(2000), { maxItems: 50, description });
 const Seconds = (minimum: number, maximum: number) => Type.Integer({ minimum, maximum, description: 'In seconds.' });

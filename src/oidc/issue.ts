@@ -90,7 +90,7 @@ async function issueToUser({ platform, site, keys }: Realm, ctx: OidcContext): P
   };
   const spent = hashSingleUse(presented.kind, presented.value);
   const grace = rotating ? client.settings.refresh_grace * SECOND : 0;
-  if (await exchange(platform, { spent, grace, access, refresh })) {
+  if (await exchange(platform, { grant: holder.grant, spent, grace, access, refresh })) {
     return { access_token: access.jwt, refresh_token: refresh?.value, scope };
   }
   await revokeGrant(platform.db, site.issuer.id, holder.grant.id);

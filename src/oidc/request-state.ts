@@ -35,12 +35,13 @@ interface RequestState {
   claims?: OrganizationClaims;
 }
 
-const states = new WeakMap<object, RequestState>();
+// On the request itself: an entry in a WeakMap for each one keeps the garbage collector busy.
+const STATE = Symbol('request state');
 
 export function stateOf(ctx: { req: object }): RequestState {
-  const state = states.get(ctx.req) ?? {};
-  states.set(ctx.req, state);
-  return state;
+  const request: { [STATE]?: RequestState } = ctx.req;
+  request[STATE] ??= {};
+  return request[STATE];
 }
 
 /** The request that the library is serving, for adapters, which are not handed it. */

@@ -16,8 +16,10 @@ export function searchOrganizations(work: IssuerWork, { search, status, sort, or
   const direction = order ?? (sort === 'name' ? 'asc' : 'desc');
   const organizations = organizationsOf(work);
   if (status) organizations.where({ status });
-  if (search?.trim())
-    organizations.whereRaw('(name_key LIKE :text OR slug LIKE :text)', { text: containing(foldName(search)) });
+  const text = foldName(search ?? '');
+  if (text) organizations.whereRaw('(name_key LIKE :pattern OR slug LIKE :pattern)', { pattern: containing(text) });
+  if (text.length >= 3)
+    organizations.whereRaw(`trigrams(coalesce(name_key, '') || ' ' || slug) @> trigrams(?)`, [text]);
   if (sort === 'name') organizations.orderBy('name_key', direction);
   return organizations.orderBy('id', direction);
 }

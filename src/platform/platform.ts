@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events';
+import { Batches } from './batches.ts';
 import { Cache } from './cache.ts';
 import { type Db, openDatabase } from './database.ts';
 import { generatedSecret } from './embedded.ts';
@@ -18,6 +19,7 @@ export interface Platform {
   db: Db;
   /** The token path's prepared statements. */
   statements: Statements;
+  batches: Batches;
   limits: RateLimits;
   vault: Vault;
   cache: Cache;
@@ -50,11 +52,13 @@ export async function openPlatform(settings: Settings, serving = false): Promise
     database = await openDatabase(settings, log, true);
   }
   const redis = settings.redisUrl ? await connectRedis(settings.redisUrl, log) : undefined;
+  const statements = new Statements(database.pool, log);
   const platform: Platform = {
     settings,
     log,
     db: database.db,
-    statements: new Statements(database.pool, log),
+    statements,
+    batches: new Batches(statements),
     vault,
     cache: new Cache(redis),
     limits: new RateLimits(settings.rateLimitFactor, redis?.commands, vault.mac('rate limits', settings.url)),

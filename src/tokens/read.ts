@@ -1,5 +1,6 @@
 import { clientMembershipsSql, type LiveMembership, membershipsSql } from '../claims/memberships.ts';
 import type { Site } from '../issuers/site.ts';
+import { asked } from '../platform/batches.ts';
 import { now } from '../platform/clock.ts';
 import type { Platform } from '../platform/platform.ts';
 import { hashSecret } from '../platform/secrets.ts';
@@ -38,41 +39,55 @@ const holderColumns = (pin: string): string => `
   ${membershipsSql('g.issuer_id', 'g.user_id', pin)} AS memberships`;
 
 const HOLDER_JOINS = `
-  JOIN grants g ON g.id = t.grant_id AND g.issuer_id = $1 AND g.domain = $2
+  JOIN grants g ON g.id = t.grant_id AND g.issuer_id = asked.issuer_id AND g.domain = asked.domain
   JOIN users u ON u.issuer_id = g.issuer_id AND u.id = g.user_id AND u.status = 'active' AND u.deleted_at IS NULL`;
 
-const SINGLE_USE = `
+// The limit keeps each lookup a query of its own, by index, however small the tables were when it was planned.
+const lookup = (columns: Record<string, string>, query: string): string =>
+  `SELECT asked.n, found.* FROM ${asked({ issuer_id: 'text', ...columns })}, LATERAL (${query} LIMIT 1) found`;
+
+const SINGLE_USE = lookup(
+  { domain: 'text', hash: 'bytea' },
+  `
   SELECT t.created_at, t.expires_at, t.consumed_at, ${holderColumns('g.org_id')}
-  FROM single_use_tokens t ${HOLDER_JOINS} WHERE t.hash = $3`;
+  FROM single_use_tokens t ${HOLDER_JOINS} WHERE t.hash = asked.hash`,
+);
 
-const USER_TOKEN = `
-  SELECT ${holderColumns('coalesce(g.org_id, $6)')}
-  FROM access_tokens t ${HOLDER_JOINS} WHERE t.jti = $3 AND t.hash = $4 AND t.expires_at > $5`;
+const PRESENTED = { jti: 'uuid', hash: 'bytea', now: 'bigint', pin: 'text' };
+const IS_PRESENTED = 't.jti = asked.jti AND t.hash = asked.hash AND t.expires_at > asked.now';
 
-const CLIENT_TOKEN = `
-  SELECT ${clientMembershipsSql('$6::text')} AS memberships
-  FROM access_tokens t JOIN clients c ON c.issuer_id = $1 AND c.id = $2
-  WHERE t.jti = $3 AND t.hash = $4 AND t.expires_at > $5 AND t.grant_id IS NULL`;
+const USER_TOKEN = lookup(
+  { domain: 'text', ...PRESENTED },
+  `
+  SELECT ${holderColumns('coalesce(g.org_id, asked.pin)')} FROM access_tokens t ${HOLDER_JOINS} WHERE ${IS_PRESENTED}`,
+);
 
-export async function readSingleUse(
-  { statements }: Platform,
+const CLIENT_TOKEN = lookup(
+  { client_id: 'text', ...PRESENTED },
+  `
+  SELECT ${clientMembershipsSql('asked.pin')} AS memberships
+  FROM access_tokens t JOIN clients c ON c.issuer_id = asked.issuer_id AND c.id = asked.client_id
+  WHERE ${IS_PRESENTED} AND t.grant_id IS NULL`,
+);
+
+export function readSingleUse(
+  { batches }: Platform,
   site: Site,
   kind: SingleUseKind,
   value: string,
 ): Promise<SingleUseToken | undefined> {
-  const values = [site.issuer.id, site.domain, hashSingleUse(kind, value)];
-  return (await statements.run<SingleUseToken>(SINGLE_USE, values))[0];
+  return batches.run(SINGLE_USE, [site.issuer.id, site.domain, hashSingleUse(kind, value)]);
 }
 
 export async function readAccessToken(
-  { statements }: Platform,
+  { batches }: Platform,
   site: Site,
   jwt: string,
+  claims = unverifiedClaims(site, jwt),
 ): Promise<LiveAccessToken | undefined> {
-  const claims = unverifiedClaims(site, jwt);
   if (!claims) return undefined;
   const token = [claims.jti, hashSecret(jwt), now(), claims.org_id ?? null];
   const [text, owner] = claims.sub === claims.client_id ? [CLIENT_TOKEN, claims.client_id] : [USER_TOKEN, site.domain];
-  const rows = await statements.run<Omit<LiveAccessToken, 'claims'>>(text, [site.issuer.id, owner, ...token]);
-  return rows[0] && { ...rows[0], claims };
+  const row = await batches.run<Omit<LiveAccessToken, 'claims'>>(text, [site.issuer.id, owner, ...token]);
+  return row && { ...row, claims };
 }

@@ -1,9 +1,11 @@
+import { asked } from '../platform/batches.ts';
 import { DAY, now } from '../platform/clock.ts';
 import type { Platform } from '../platform/platform.ts';
 import type { AccessToken } from './access-tokens.ts';
-import { hashSingleUse } from './grants.ts';
+import { type Grant, hashSingleUse } from './grants.ts';
 
 interface Exchange {
+  grant: Grant;
   spent: Buffer;
   /** How long after its first use the spent token may be used again; zero for never. */
   grace: number;
@@ -25,15 +27,38 @@ const EXCHANGE = `
     WHERE id = (SELECT grant_id FROM spent) AND (expires_at < $9 OR (dpop_jkt IS NULL AND $10::text IS NOT NULL)))
   INSERT INTO access_tokens (jti, grant_id, hash, expires_at) SELECT $4, grant_id, $5, $6 FROM spent RETURNING jti`;
 
+// The same for many at once. It waits for no lock, so it can neither deadlock nor hold one request up for another.
+const EXCHANGE_TOGETHER = `
+  WITH won AS (
+    SELECT asked.*, t.grant_id
+    FROM (SELECT DISTINCT ON (spent) * FROM ${asked({ spent: 'bytea', now: 'bigint', grace_from: 'bigint', jti: 'uuid', hash: 'bytea', expires_at: 'bigint', successor: 'bytea', successor_expires_at: 'bigint' })}) asked,
+    LATERAL (
+      SELECT grant_id FROM single_use_tokens t
+      WHERE t.hash = asked.spent AND (consumed_at IS NULL OR consumed_at > asked.grace_from)
+        AND (SELECT true FROM grants WHERE id = t.grant_id)
+      FOR NO KEY UPDATE SKIP LOCKED) t),
+  spent AS (
+    UPDATE single_use_tokens t SET consumed_at = coalesce(consumed_at, (SELECT now FROM won WHERE spent = t.hash))
+    WHERE hash = ANY (ARRAY(SELECT spent FROM won))),
+  successor AS (
+    INSERT INTO single_use_tokens (hash, grant_id, created_at, expires_at)
+    SELECT successor, grant_id, now, successor_expires_at FROM won WHERE successor IS NOT NULL ON CONFLICT DO NOTHING),
+  access AS (INSERT INTO access_tokens (jti, grant_id, hash, expires_at) SELECT jti, grant_id, hash, expires_at FROM won)
+  SELECT n FROM won`;
+
+const STORE_CLIENT_TOKEN = `
+  INSERT INTO access_tokens (jti, hash, expires_at)
+  SELECT jti, hash, expires_at FROM ${asked({ jti: 'uuid', hash: 'bytea', expires_at: 'bigint' })}`;
+
 /**
  * Spends a code or a refresh token and stores what it bought, in one conditional write.
  * False, with nothing stored, when another request spent it first.
  */
 export async function exchange(
-  { statements }: Platform,
-  { spent, grace, access, refresh }: Exchange,
+  { statements, batches }: Platform,
+  { grant, spent, grace, access, refresh }: Exchange,
 ): Promise<boolean> {
-  const stored = await statements.run(EXCHANGE, [
+  const tokens = [
     spent,
     now(),
     grace > 0 ? now() - grace : null,
@@ -42,15 +67,16 @@ export async function exchange(
     access.expiresAt,
     refresh ? hashSingleUse('refresh token', refresh.value) : null,
     refresh?.expiresAt ?? null,
-    Math.max(access.expiresAt, refresh?.expiresAt ?? 0),
-    refresh?.jkt ?? null,
-  ]);
-  return stored.length === 1;
+  ];
+  const lastExpiry = Math.max(access.expiresAt, refresh?.expiresAt ?? 0);
+  const changesGrant = grant.expires_at < lastExpiry || (refresh?.jkt && !grant.dpop_jkt);
+  if (!changesGrant && (await batches.run(EXCHANGE_TOGETHER, tokens))) return true;
+  // One that a batch passed over may only have met a lock, so it is decided here, where it can wait.
+  return (await statements.run(EXCHANGE, [...tokens, lastExpiry, refresh?.jkt ?? null])).length === 1;
 }
 
-export async function storeClientToken({ statements }: Platform, { jti, hash, expiresAt }: AccessToken): Promise<void> {
-  const text = 'INSERT INTO access_tokens (jti, hash, expires_at) VALUES ($1, $2, $3)';
-  await statements.run(text, [jti, hash, expiresAt]);
+export async function storeClientToken({ batches }: Platform, { jti, hash, expiresAt }: AccessToken): Promise<void> {
+  await batches.run(STORE_CLIENT_TOKEN, [jti, hash, expiresAt]);
 }
 
 export async function revokeAccessToken({ db }: Platform, jti: string): Promise<void> {

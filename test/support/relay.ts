@@ -2,12 +2,12 @@ import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 
 /** Stands between Muster and a service of the tests' own, so that a test can take that service away and bring it back. */
-export async function startRelay(serviceUrl, usualPort) {
+export async function startRelay(serviceUrl, usualPort, onAnswer = () => {}) {
   const url = new URL(serviceUrl);
   const target = { host: url.hostname, port: Number(url.port) || usualPort };
   const sockets = new Set();
   const server = createServer((client) => {
-    const service = connect(target);
+    const service = connect(target).on('data', onAnswer);
     for (const [one, other] of [
       [client, service],
       [service, client],
