@@ -1,8 +1,8 @@
-import { type Account, errors } from 'oidc-provider';
+import { type Account, type AccountClaims, errors } from 'oidc-provider';
 import { fitForJwt, membershipNamed, type OrganizationClaims, organizationClaims } from '../claims/claim.ts';
 import type { LiveMembership } from '../claims/memberships.ts';
 import { toSeconds } from '../platform/clock.ts';
-import { signInOf } from '../tokens/read.ts';
+import { type Holder, signInOf } from '../tokens/read.ts';
 import { recordOf } from './clients.ts';
 import { type OidcContext, stateOf } from './request-state.ts';
 
@@ -15,10 +15,13 @@ export function findAccount(ctx: OidcContext, accountId: string, token?: object)
 
   const { user, grant, memberships } = state.holder;
   const claims = claimsFor(ctx, memberships, state.accessToken?.claims.org_id ?? grant.org_id);
-  const { email, email_verified } = user;
-  const standard = { ...user.profile, sub: user.id, email, email_verified, updated_at: toSeconds(user.updated_at) };
+  const standard = standardClaims(user);
   state.claims = claims;
   return { accountId, claims: (use) => ({ ...standard, ...(use === 'id_token' ? fitForJwt(claims) : claims) }) };
+}
+
+export function standardClaims({ id, email, email_verified, profile, updated_at }: Holder['user']): AccountClaims {
+  return { ...profile, sub: id, email, email_verified, updated_at: toSeconds(updated_at) };
 }
 
 /** The claim for this request: the family's own selection, or the organization that `org=` switches to. */

@@ -5,6 +5,7 @@ import { senderOf } from '../pages/page.ts';
 import { seeOther, setPageHeaders } from '../pages/render.ts';
 import type { Platform } from '../platform/platform.ts';
 import { ENDPOINTS } from './configuration.ts';
+import { answerPlainUserinfo } from './plain-userinfo.ts';
 import type { ProviderFor } from './provider.ts';
 import { stateOf } from './request-state.ts';
 
@@ -32,6 +33,7 @@ export function protocolEndpoints(platform: Platform, providerFor: ProviderFor):
     if (ctx.method === 'POST' && path === ENDPOINTS.code_verification)
       await platform.limits.spend('guess', senderOf({ ctx, platform }));
     ctx.state.endpoint = `/{issuer_id}${path.replace(/^(\/authorize|\/device)\/.*/, '$1/{uid}')}`;
+    if (path === ENDPOINTS.userinfo && (await answerPlainUserinfo(platform, site, ctx))) return;
     const { handle } = await providerFor(site);
     stateOf(ctx).site = site;
     pinToSite(ctx, site);

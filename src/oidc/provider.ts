@@ -7,7 +7,6 @@ import type { Site } from '../issuers/site.ts';
 import { SECOND } from '../platform/clock.ts';
 import { spendOnce } from '../platform/once.ts';
 import type { Platform } from '../platform/platform.ts';
-import { dropRefusalStacks } from './cheap-errors.ts';
 import { adoptClients } from './clients.ts';
 import { configurationFor } from './configuration.ts';
 import { completeIntrospection } from './introspection.ts';
@@ -26,7 +25,6 @@ export type ProviderFor = (site: Site) => Promise<Mounted>;
 
 /** A Provider is built when its site is first used, and again when the issuer's keys change. */
 export function providers(platform: Platform): ProviderFor {
-  dropRefusalStacks();
   const built = new LRUCache<string, Mounted>({ max: 200 });
   return async (site) => {
     const keys = await cachedSigningKeys(platform, site.issuer.id);

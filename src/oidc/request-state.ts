@@ -26,6 +26,8 @@ interface RequestState {
   holder?: Holder;
   presented?: { kind: SingleUseKind; value: string };
   accessToken?: LiveAccessToken;
+  /** What was found before the request was handed to the library. */
+  alreadyRead?: { jwt: string; token: LiveAccessToken | undefined };
   /** A JWT that was taken out of the parameters before the library could refuse it. */
   hiddenJwt?: string;
   /** The organization that an authorization request selected. */

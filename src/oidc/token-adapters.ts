@@ -49,7 +49,8 @@ export function accessTokenAdapter({ platform, site }: Realm, holder: 'user' | '
       const said = unverifiedClaims(site, jwt);
       // The library asks both adapters at once; only the right one goes to the database.
       if (!said || (said.sub === said.client_id) !== (holder === 'client')) return undefined;
-      const token = await readAccessToken(platform, site, jwt, said);
+      const token =
+        state.alreadyRead?.jwt === jwt ? state.alreadyRead.token : await readAccessToken(platform, site, jwt, said);
       if (!token) return undefined;
       const { claims, grant, user, memberships } = token;
       state.accessToken = token;

@@ -38,11 +38,12 @@ const holderColumns = (pin: string): string => `
                     'profile', u.profile, 'updated_at', u.updated_at) AS user,
   ${membershipsSql('g.issuer_id', 'g.user_id', pin)} AS memberships`;
 
-const HOLDER_JOINS = `
-  JOIN grants g ON g.id = t.grant_id AND g.issuer_id = asked.issuer_id AND g.domain = asked.domain
-  JOIN users u ON u.issuer_id = g.issuer_id AND u.id = g.user_id AND u.status = 'active' AND u.deleted_at IS NULL`;
+// Each limit makes its lookup a query of its own, so they run in this order however small the tables were when planned.
+const HOLDER_JOINS = `,
+  LATERAL (SELECT * FROM grants WHERE id = t.grant_id LIMIT 1) g,
+  LATERAL (SELECT * FROM users WHERE issuer_id = g.issuer_id AND id = g.user_id LIMIT 1) u
+  WHERE g.issuer_id = asked.issuer_id AND g.domain = asked.domain AND u.status = 'active' AND u.deleted_at IS NULL`;
 
-// The limit keeps each lookup a query of its own, by index, however small the tables were when it was planned.
 const lookup = (columns: Record<string, string>, query: string): string =>
   `SELECT asked.n, found.* FROM ${asked({ issuer_id: 'text', ...columns })}, LATERAL (${query} LIMIT 1) found`;
 
@@ -50,16 +51,17 @@ const SINGLE_USE = lookup(
   { domain: 'text', hash: 'bytea' },
   `
   SELECT t.created_at, t.expires_at, t.consumed_at, ${holderColumns('g.org_id')}
-  FROM single_use_tokens t ${HOLDER_JOINS} WHERE t.hash = asked.hash`,
+  FROM single_use_tokens t ${HOLDER_JOINS} AND t.hash = asked.hash`,
 );
 
 const PRESENTED = { jti: 'uuid', hash: 'bytea', now: 'bigint', pin: 'text' };
-const IS_PRESENTED = 't.jti = asked.jti AND t.hash = asked.hash AND t.expires_at > asked.now';
+// The subtraction keeps the planner off the index on expiry.
+const IS_PRESENTED = 't.jti = asked.jti AND t.hash = asked.hash AND t.expires_at - asked.now > 0';
 
 const USER_TOKEN = lookup(
   { domain: 'text', ...PRESENTED },
   `
-  SELECT ${holderColumns('coalesce(g.org_id, asked.pin)')} FROM access_tokens t ${HOLDER_JOINS} WHERE ${IS_PRESENTED}`,
+  SELECT ${holderColumns('coalesce(g.org_id, asked.pin)')} FROM access_tokens t ${HOLDER_JOINS} AND ${IS_PRESENTED}`,
 );
 
 const CLIENT_TOKEN = lookup(

@@ -28,6 +28,7 @@ const EXCHANGE = `
   INSERT INTO access_tokens (jti, grant_id, hash, expires_at) SELECT $4, grant_id, $5, $6 FROM spent RETURNING jti`;
 
 // The same for many at once. It waits for no lock, so it can neither deadlock nor hold one request up for another.
+// Every row in `spent` conflicts: an UPDATE that was planned while the table was small would go on reading all of it.
 const EXCHANGE_TOGETHER = `
   WITH won AS (
     SELECT asked.*, t.grant_id
@@ -38,8 +39,9 @@ const EXCHANGE_TOGETHER = `
         AND (SELECT true FROM grants WHERE id = t.grant_id)
       FOR NO KEY UPDATE SKIP LOCKED) t),
   spent AS (
-    UPDATE single_use_tokens t SET consumed_at = coalesce(consumed_at, (SELECT now FROM won WHERE spent = t.hash))
-    WHERE hash = ANY (ARRAY(SELECT spent FROM won))),
+    INSERT INTO single_use_tokens AS t (hash, grant_id, created_at, expires_at, consumed_at)
+    SELECT spent, grant_id, 0, 0, now FROM won
+    ON CONFLICT (hash) DO UPDATE SET consumed_at = excluded.consumed_at WHERE t.consumed_at IS NULL),
   successor AS (
     INSERT INTO single_use_tokens (hash, grant_id, created_at, expires_at)
     SELECT successor, grant_id, now, successor_expires_at FROM won WHERE successor IS NOT NULL ON CONFLICT DO NOTHING),

@@ -1,8 +1,10 @@
 import { expect } from 'chai';
 import { decodeJwt, decodeProtectedHeader } from 'jose';
 import * as oidc from 'openid-client';
+import { authorizationCodeGrant } from 'openid-client';
 import { MINUTE, moveClock } from '../../src/platform/clock.ts';
 import { App } from '../support/app.ts';
+import { Browser } from '../support/browser.ts';
 import { newTenant } from '../support/muster.ts';
 import { rejection } from '../support/wait.ts';
 
@@ -42,6 +44,29 @@ describe('Access tokens', () => {
       'organizations',
       'phone_number',
     );
+  });
+
+  it('get the same userinfo by the short path as from the library, which a POST always reaches', async () => {
+    const profile = { name: 'Ada', locale: 'de', phone_number: '+15555550100', address: { country: 'DE' } };
+    const person = await tenant.user({ profile });
+    const org = await tenant.orgOf(person, { claims: { plan: 'pro' } });
+    await tenant.orgOf(person, { security: { mfa_required: true } });
+    const client = await tenant.app({ scopes: ['constructor'], organizations: { include: ['name', 'groups'] } });
+    const scopes = ['openid', 'openid email constructor', 'openid profile phone address offline_access', 'email'];
+    for (const params of [...scopes.map((scope) => ({ scope })), { org: org.id }]) {
+      const { url, checks } = await client.request(params);
+      if (params.scope === 'email') url.searchParams.delete('nonce');
+      const page = await (await new Browser().open(url)).submit({ email: person.email, password: person.password });
+      const expectedNonce = url.searchParams.get('nonce') ?? undefined;
+      const tokens = await authorizationCodeGrant(client.config, page.url, { ...checks, expectedNonce });
+      const ask = async (method) => {
+        const headers = { authorization: `Bearer ${tokens.access_token}` };
+        const response = await fetch(client.endpoints.userinfo_endpoint, { method, headers });
+        const shown = ['content-type', 'cache-control', 'vary'].map((name) => response.headers.get(name));
+        return [response.status, shown, await response.json()];
+      };
+      expect(await ask('GET'), JSON.stringify(params)).to.deep.equal(await ask('POST'));
+    }
   });
 
   it('carry the client’s own scopes, and no scope that it does not list', async () => {
