@@ -25,7 +25,7 @@ export type ProviderFor = (site: Site) => Promise<Mounted>;
 
 /** A Provider is built when its site is first used, and again when the issuer's keys change. */
 export function providers(platform: Platform): ProviderFor {
-  const built = new LRUCache<string, Mounted>({ max: 200 });
+  const built = new LRUCache<string, Mounted>({ max: 1000 });
   return async (site) => {
     const keys = await cachedSigningKeys(platform, site.issuer.id);
     const name = [site.url, site.issuer.id, site.organization?.id, ...keys.map((key) => key.kid)].join(' ');
