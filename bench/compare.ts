@@ -15,10 +15,10 @@ const USAGE = `Runs Muster, Keycloak and stock oidc-provider in turn under the s
 
   --servers LIST        any of muster,keycloak,stock (all)
   --scenarios LIST      any of ${Object.keys(SCENARIOS)} (all)
-  --seconds N           the length of a round (4)
-  --rounds N            rounds of each scenario (3)
+  --seconds N           the length of a round (3)
+  --rounds N            rounds of each scenario (5)
   --starts N            timed starts of each server (3)
-  --warm N              the most seconds that a Node server is warmed for (30)
+  --warm N              the most seconds that a Node server is warmed for (60)
   --warm-keycloak N     the same for Keycloak (390)
   --node-flag=FLAG      for Muster's node, such as --node-flag=--cpu-prof with --starts 1; may be repeated
   --out FOLDER          where to write compare.json and compare.svg
@@ -28,16 +28,16 @@ Settings: TEST_POSTGRES_URL, TEST_REDIS_URL, KEYCLOAK_HOME (which is rebuilt for
 const flags = readFlags(USAGE, {
   servers: { type: 'string' },
   scenarios: { type: 'string' },
-  seconds: { type: 'string', default: '4' },
-  rounds: { type: 'string', default: '3' },
+  seconds: { type: 'string', default: '3' },
+  rounds: { type: 'string', default: '5' },
   starts: { type: 'string', default: '3' },
-  warm: { type: 'string', default: '30' },
+  warm: { type: 'string', default: '60' },
   'warm-keycloak': { type: 'string', default: '390' },
   'node-flag': { type: 'string', multiple: true },
   out: { type: 'string' },
 });
 
-const nodeWarmUp = { passSeconds: 6, span: 2, limitSeconds: wholeNumber('warm', flags.warm, 0, 1800) };
+const nodeWarmUp = { passSeconds: 9, span: 2, limitSeconds: wholeNumber('warm', flags.warm, 0, 1800) };
 const javaWarmUp = {
   passSeconds: 18,
   span: 3,

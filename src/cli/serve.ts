@@ -6,6 +6,7 @@ import { packagePath } from '../platform/package.ts';
 import type { Platform } from '../platform/platform.ts';
 import { readSettings } from '../platform/settings.ts';
 import { initialize } from './accounts.ts';
+import { favourMainThread } from './runtime.ts';
 import { startServer } from './server.ts';
 
 export async function serve(): Promise<void> {
@@ -15,6 +16,7 @@ export async function serve(): Promise<void> {
   const { platform, port, stop } = await startServer(process.env, async (opened) => {
     if (!opened.settings.databaseUrl) firstStart = await initializeEmbedded(opened);
   });
+  favourMainThread();
   const stopped = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
   const { url, databaseUrl } = platform.settings;
   const credentials = firstStart ? credentialsFile(platform) : undefined;

@@ -1,4 +1,4 @@
-import { type CryptoKey, decodeJwt, importJWK, SignJWT } from 'jose';
+import { CompactSign, type CryptoKey, decodeJwt, importJWK } from 'jose';
 import { LRUCache } from 'lru-cache';
 import { validate as isUuid, v7 } from 'uuid';
 import { fitForJwt, type OrganizationClaims } from '../claims/claim.ts';
@@ -49,7 +49,9 @@ export async function signAccessToken(
   imported.set(jwk.kid, key);
   // Ordered by time, so that new rows land together in the index.
   const jti = v7();
-  const jwt = await new SignJWT({ iss: site.url, jti, client_id: client.id, ...fitForJwt(claims) })
+  // Not SignJWT, which first makes a deep copy of the claims.
+  const payload = JSON.stringify({ iss: site.url, jti, client_id: client.id, ...fitForJwt(claims) });
+  const jwt = await new CompactSign(Buffer.from(payload))
     .setProtectedHeader({ alg, typ: 'at+jwt', kid: jwk.kid })
     .sign(await key);
   return { jwt, jti, hash: hashSecret(jwt), expiresAt: claims.exp * SECOND };
