@@ -74,24 +74,26 @@ export function accessTokenAdapter({ platform, site }: Realm, holder: 'user' | '
   };
 }
 
+// The part of an authorization request that every token of its family repeats.
+const REPEATED = [
+  'acr',
+  'amr',
+  'authTime',
+  'claims',
+  'codeChallenge',
+  'codeChallengeMethod',
+  'dpopJkt',
+  'nonce',
+  'redirectUri',
+  'resource',
+  'scope',
+];
+
 /** A grant is first stored here, with its code, so an authorization that is abandoned leaves nothing behind. */
 export async function saveCode({ platform, site }: Realm, codeHash: Buffer, payload: AdapterPayload): Promise<void> {
   const ctx = currentContext();
   const { session, pin } = stateOf(ctx);
   const { grant, client } = ctx.oidc;
-  const {
-    acr,
-    amr,
-    authTime,
-    claims,
-    codeChallenge,
-    codeChallengeMethod,
-    dpopJkt,
-    nonce,
-    redirectUri,
-    resource,
-    scope,
-  } = payload;
   const created =
     session &&
     grant &&
@@ -105,21 +107,9 @@ export async function saveCode({ platform, site }: Realm, codeHash: Buffer, payl
         session_id: session.id,
         org_id: pin ?? null,
         methods: session.methods,
-        offline: scope?.split(' ').includes('offline_access') ?? false,
+        offline: payload.scope?.split(' ').includes('offline_access') ?? false,
         granted: { openid: grant.openid, resources: grant.resources },
-        request: {
-          acr,
-          amr,
-          authTime,
-          claims,
-          codeChallenge,
-          codeChallengeMethod,
-          dpopJkt,
-          nonce,
-          redirectUri,
-          resource,
-          scope,
-        },
+        request: Object.fromEntries(Object.entries(payload).filter(([name]) => REPEATED.includes(name))),
         expires_at: (payload.exp ?? 0) * SECOND,
       },
       codeHash,

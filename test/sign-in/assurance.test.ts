@@ -1,4 +1,7 @@
 import { expect } from 'chai';
+import { makeOperator } from '../../src/admin/operators.ts';
+import { inIssuer } from '../../src/issuers/model.ts';
+import { transact } from '../../src/platform/work.ts';
 import { expectRefusal } from '../support/api.ts';
 import { ids } from '../support/app.ts';
 import { Browser } from '../support/browser.ts';
@@ -263,5 +266,18 @@ describe('Each organization’s rules', () => {
     const org = await tenant.ssoOrg();
     const guest = await tenant.person(org);
     expect((await app.begin({ org: org.id, prompt: 'login' }, guest.browser)).page.heading).to.equal('Sign in');
+  });
+
+  it('let a new operator whose address is bound to a provider set their password, after signing in there', async () => {
+    const email = (await tenant.ssoOrg({ only: true })).address();
+    const link = await transact(tenant.muster.platform, async (work) =>
+      makeOperator(inIssuer(work, await work.db('issuers').where({ id: tenant.issuerId }).first()), email),
+    );
+    const browser = new Browser();
+    const again = await assertAtProvider(await (await browser.open(link)).submit({ password: PASSWORD }), { email });
+    await assertAtProvider(await again.submit({ password: PASSWORD }), { email });
+    const stepUp = await browser.open(`${tenant.issuerUrl}/account/step-up?org=super-admin`);
+    await stepUp.submit({ email, password: PASSWORD });
+    expect((await tenant.apiFor(browser).get('/admin/organizations')).status).to.equal(200);
   });
 });
