@@ -1,6 +1,6 @@
 import { factorsOf, removeFactor, renewRecoveryCodes } from '../factors/factors.ts';
 import { findMember } from '../memberships/model.ts';
-import { changeAs, type Page, type Visit } from '../pages/page.ts';
+import { changeAs, type Page, type Visit, withoutSignIn } from '../pages/page.ts';
 import { render, seeOther } from '../pages/render.ts';
 import { missingStep } from '../sessions/assurance.ts';
 import { endSession } from '../sessions/changes.ts';
@@ -10,7 +10,7 @@ import { ACCOUNT_FLOW, dressFor } from '../sign-in/flow.ts';
 import { LOCKED, requireMethod, weakPassword } from '../sign-in/forms.ts';
 import { mailLink } from '../sign-in/links.ts';
 import { guarded, passwordSubject } from '../sign-in/lockout.ts';
-import { requireRecentSignIn, requireSignIn, type SignedIn } from '../sign-in/recent.ts';
+import { changeFactors, requireSignIn, type SignedIn } from '../sign-in/recent.ts';
 import { runStep } from '../sign-in/steps.ts';
 import { updateUser } from '../users/changes.ts';
 import { getUser } from '../users/model.ts';
@@ -20,10 +20,13 @@ import { showAccount } from './overview.ts';
 function accountPage(
   method: Page['method'],
   path: string,
-  guard: typeof requireSignIn,
   handle: (visit: Visit, signedIn: SignedIn) => Promise<void>,
 ): Page {
-  return { method, path: `/account${path}`, handle: async (visit) => handle(visit, await guard(visit, ACCOUNT_FLOW)) };
+  return {
+    method,
+    path: `/account${path}`,
+    handle: async (visit) => handle(visit, await requireSignIn(visit, ACCOUNT_FLOW)),
+  };
 }
 
 function backToAccount({ ctx, site }: Visit, done?: string): void {
@@ -44,40 +47,38 @@ async function changePassword(visit: Visit, signedIn: SignedIn): Promise<void> {
     updateUser(work, await getUser(work, session, true), { password_hash }),
   );
   // Every sign-in has ended. This browser gets a new one, as good as the one it had.
-  await establishSession({ ...visit, session: undefined }, progressOf(changed, session));
+  await establishSession(withoutSignIn(visit), { ...progressOf(changed, session), builtOn: undefined });
   backToAccount(visit, 'password');
 }
 
 export const accountPages: Page[] = [
-  accountPage('GET', '', requireSignIn, showAccount),
-  accountPage('POST', '/password', requireSignIn, changePassword),
+  accountPage('GET', '', showAccount),
+  accountPage('POST', '/password', changePassword),
 
   // A first password is set through the mailbox, so that a provider's sign-in alone cannot give the account one.
-  accountPage('POST', '/first-password', requireSignIn, async (visit, { user }) => {
+  accountPage('POST', '/first-password', async (visit, { user }) => {
     requireMethod(visit, 'password');
     await changeAs(visit, user.id, (work) =>
       mailLink(visit, work, '/reset-password', user, { ...ACCOUNT_FLOW, stepUp: true }),
     );
     backToAccount(visit, 'mail');
   }),
-  accountPage('POST', '/verification', requireSignIn, async (visit, { user }) => {
+  accountPage('POST', '/verification', async (visit, { user }) => {
     if (!user.email_verified) await changeAs(visit, user.id, (work) => mailLink(visit, work, '/verify-email', user));
     backToAccount(visit, 'mail');
   }),
-  accountPage('POST', '/factors/remove', requireRecentSignIn, async (visit, { user, session }) => {
-    await changeAs(visit, user.id, async (work) =>
-      removeFactor(work, await getUser(work, session, true), visit.field('id')),
-    );
+  accountPage('POST', '/factors/remove', async (visit) => {
+    await changeFactors(visit, ACCOUNT_FLOW, (work, { user }) => removeFactor(work, user, visit.field('id')));
     backToAccount(visit, 'factor');
   }),
-  accountPage('POST', '/recovery-codes', requireRecentSignIn, async (visit, { user, session }) => {
-    if (!(await factorsOf(visit.work, user.id).first())) return backToAccount(visit);
-    const codes = await changeAs(visit, user.id, async (work) =>
-      renewRecoveryCodes(work, await getUser(work, session, true)),
+  accountPage('POST', '/recovery-codes', async (visit) => {
+    const codes = await changeFactors(visit, ACCOUNT_FLOW, async (work, { user }) =>
+      (await factorsOf(work, user.id).first()) ? renewRecoveryCodes(work, user) : undefined,
     );
+    if (!codes) return backToAccount(visit);
     render(visit, 'recovery-codes', { codes, next: `${visit.site.url}/account` });
   }),
-  accountPage('POST', '/sessions/end', requireSignIn, async (visit, { user }) => {
+  accountPage('POST', '/sessions/end', async (visit, { user }) => {
     await changeAs(visit, user.id, async (work) => {
       const ended = await sessionsOf(work, user.id)
         .where({ id: visit.field('id') })
@@ -86,7 +87,7 @@ export const accountPages: Page[] = [
     });
     backToAccount(visit, 'session');
   }),
-  accountPage('GET', '/step-up', requireSignIn, async (visit, { user, session }) => {
+  accountPage('GET', '/step-up', async (visit, { user, session }) => {
     const flow = { ...ACCOUNT_FLOW, org: visit.field('org') };
     await dressFor(visit, flow);
     const { organization, work } = visit;

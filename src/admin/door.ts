@@ -1,6 +1,6 @@
-import { asKeyHolder, callerName, requireScope } from '../api-keys/door.ts';
+import { admitKey } from '../api-keys/door.ts';
 import { authenticateKey } from '../api-keys/model.ts';
-import { identifyCaller, requireTokenScope } from '../callers/caller.ts';
+import { holdCaller, identifyCaller, requireTokenScope } from '../callers/caller.ts';
 import { asCaller, asOperator } from '../callers/rights.ts';
 import { found, notFound } from '../http/errors.ts';
 import { type Door, nestedDoor } from '../http/route.ts';
@@ -19,14 +19,16 @@ export const adminDoor: Door<IssuerWork, OperatorRight> = {
       const key = await authenticateKey(platform.db, ctx);
       await platform.limits.spend('account', key.account_id);
       if (key.account_id !== issuer.account_id) throw notFound('issuer');
-      requireScope(key, right === 'ORG_READ' ? 'issuers.organizations:read' : 'issuers.organizations:write');
-      return { caller: callerName(key), enter: async (work) => ({ ...asKeyHolder(work, key), issuer }) };
+      const scope = right === 'ORG_READ' ? 'issuers.organizations:read' : 'issuers.organizations:write';
+      const { enter, ...admission } = admitKey(ctx, key, scope);
+      return { ...admission, enter: async (work, changing) => ({ ...(await enter(work, changing)), issuer }) };
     }
     const caller = await identifyCaller(platform, ctx, site);
     if (caller.token) requireTokenScope(caller.token, 'muster:admin');
     return {
       caller: `${caller.userId} ${caller.token?.client.id}`,
-      enter: (work) => asOperator(asCaller(work, caller), right),
+      hold: (db) => holdCaller(db, caller),
+      enter: (work, changing) => asOperator(asCaller(work, caller), changing, right),
     };
   },
 };

@@ -1,26 +1,43 @@
+import type { Context } from 'koa';
 import type { AccountWork } from '../events/record.ts';
 import { ApiError, notFound } from '../http/errors.ts';
-import type { Door } from '../http/route.ts';
+import type { Admission, Door } from '../http/route.ts';
 import type { Work } from '../platform/work.ts';
-import { type ApiKey, authenticateKey } from './model.ts';
+import { type ApiKey, authenticateKey, holdKey } from './model.ts';
 import { holds, type Right } from './rights.ts';
 
 export interface KeyHolderWork extends AccountWork {
   key: ApiKey;
 }
 
-export function requireScope(key: ApiKey, right: Right): void {
+function requireScope(key: ApiKey, right: Right): void {
   if (!holds(key.scopes, right)) throw new ApiError('insufficient_scope', `This key lacks the scope ${right}.`);
 }
 
-export function asKeyHolder(work: Work, key: ApiKey): KeyHolderWork {
+function asKeyHolder(work: Work, key: ApiKey): KeyHolderWork {
   const actor = { type: 'api_key' as const, id: key.id };
   return { ...work, key, accountId: key.account_id, actor, mayChangeOperators: key.scopes.includes('*') };
 }
 
 // With its scopes, so that a key that has been narrowed cannot replay what it could do before.
-export function callerName({ id, scopes }: ApiKey): string {
+function callerName({ id, scopes }: ApiKey): string {
   return [id, ...scopes].join(' ');
+}
+
+/** Admits a management key that has been authenticated. In a change it acts with the scopes that it has by then. */
+export function admitKey(ctx: Context, presented: ApiKey, right: Right | 'any key'): Admission<KeyHolderWork> {
+  const allowed = (key: ApiKey): ApiKey => {
+    if (right !== 'any key') requireScope(key, right);
+    return key;
+  };
+  let key = allowed(presented);
+  return {
+    caller: callerName(key),
+    async hold(db) {
+      key = allowed(await holdKey(db, ctx, key));
+    },
+    enter: async (work) => asKeyHolder(work, key),
+  };
 }
 
 export const keyDoor: Door<KeyHolderWork, Right | 'any key'> = {
@@ -30,8 +47,7 @@ export const keyDoor: Door<KeyHolderWork, Right | 'any key'> = {
     const key = await authenticateKey(platform.db, ctx);
     await platform.limits.spend('account', key.account_id);
     if (params.account_id !== undefined && params.account_id !== key.account_id) throw notFound('account');
-    if (right !== 'any key') requireScope(key, right);
-    return { caller: callerName(key), enter: async (work) => asKeyHolder(work, key) };
+    return admitKey(ctx, key, right);
   },
 };
 

@@ -5,7 +5,7 @@ import { ApiError, found } from '../http/errors.ts';
 import { now } from '../platform/clock.ts';
 import { type Db, type Rows, rowsOf } from '../platform/database.ts';
 import { isId } from '../platform/ids.ts';
-import { matchesHash } from '../platform/secrets.ts';
+import { hashSecret, matchesHash } from '../platform/secrets.ts';
 import type { KeyView } from './schemas.ts';
 
 export interface ApiKey {
@@ -34,7 +34,19 @@ export function keysOf({ db, accountId, organization }: KeyWork): Rows<ApiKey> {
 
 export async function getKey(work: KeyWork, { key_id }: { key_id: string }, lock: boolean): Promise<ApiKey> {
   const key = keysOf(work).where({ id: key_id }).first();
+  if (lock) await work.db.raw('SELECT pg_advisory_xact_lock(?)', [lockOf(key_id)]);
   return found(await (lock ? key.forUpdate() : key), 'key');
+}
+
+// Not the row's lock, which a busy key's own changes could share without end and so put off its deletion.
+function lockOf(keyId: string): string {
+  return hashSecret(keyId).readBigInt64BE().toString();
+}
+
+/** Reads the caller's key again for a change, and has whoever deletes or edits it wait for that change. */
+export async function holdKey(db: Db, ctx: Context, { id, issuer_id }: ApiKey): Promise<ApiKey> {
+  await db.raw('SELECT pg_advisory_xact_lock_shared(?)', [lockOf(id)]);
+  return authenticateKey(db, ctx, issuer_id);
 }
 
 export function presentKey({ id, org_id, name, scopes, expires_at, created_at, updated_at }: ApiKey): KeyView {

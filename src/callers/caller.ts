@@ -8,6 +8,7 @@ import { spendOnce } from '../platform/once.ts';
 import type { Platform } from '../platform/platform.ts';
 import type { SignIn } from '../sessions/assurance.ts';
 import { findSession, SESSION_COOKIE, type Session, signInOfSession } from '../sessions/model.ts';
+import { holdAccessToken, holdSignIn } from '../sessions/standing.ts';
 import type { AccessClaims } from '../tokens/access-tokens.ts';
 import type { Grant } from '../tokens/grants.ts';
 import { type LiveAccessToken, readAccessToken } from '../tokens/read.ts';
@@ -46,6 +47,14 @@ export async function identifyCaller(platform: Platform, ctx: Context, site: Sit
   const caller = await (ctx.get('authorization') ? callerByToken : callerByCookie)(platform, ctx, site);
   await platform.limits.spend('user', caller.userId);
   return caller;
+}
+
+/** For a change: the caller's cookie or token must still stand, and cannot end until the change has committed. */
+export async function holdCaller(db: Db, { site, session, token }: Caller): Promise<void> {
+  const stands = token
+    ? await holdAccessToken(db, site.issuer.id, token.grant, token.claims.jti)
+    : session && (await holdSignIn(db, session));
+  if (!stands) throw unauthorized(token ? 'The access token was revoked.' : 'The sign-in has ended.');
 }
 
 async function callerByCookie(platform: Platform, ctx: Context, site: Site): Promise<Caller> {

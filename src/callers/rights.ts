@@ -96,9 +96,13 @@ export function operatorHolds({ operator }: OperatorWork, right: string): boolea
   );
 }
 
-/** Without a right, any member of the super-admin organization will do. */
-export async function asOperator(outer: CallerWork, right?: OperatorRight | Right): Promise<OperatorWork> {
-  const inside = await membershipIn(outer, await superAdminOrganization(outer));
+/** Without a right, any member of the super-admin organization will do. Its lock keeps them one during a change. */
+export async function asOperator(
+  outer: CallerWork,
+  lock: boolean,
+  right?: OperatorRight | Right,
+): Promise<OperatorWork> {
+  const inside = await membershipIn(outer, await superAdminOrganization(outer, lock));
   if (!inside) throw new ApiError('access_denied', 'This is for members of the super-admin organization.');
   const { role, member, mayChangeOperators } = inside;
   const work = { ...outer, mayChangeOperators, operator: { role, scopes: effectiveScopes(member) } };

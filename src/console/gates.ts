@@ -43,14 +43,16 @@ export function dress(visit: Visit): void {
   Object.assign(visit, { locales: 'en', brand: MUSTER });
 }
 
-async function admit(visit: Visit, right: ConsoleRight, next: string): Promise<(work: Work) => Promise<ConsoleWork>> {
+type Enter = (work: Work, changing: boolean) => Promise<ConsoleWork>;
+
+async function admit(visit: Visit, right: ConsoleRight, next: string): Promise<Enter> {
   const { site, platform } = visit;
   dress(visit);
   const flow = { next, app: 'the console', org: (await superAdminOrganization(visit.work)).id };
   const caller = await signedInCaller(visit, flow);
   const isFirst = (await firstIssuer(platform.db, site.issuer.account_id))?.id === site.issuer.id;
-  const enter = async (unscoped: Work): Promise<ConsoleWork> => {
-    const work = await asOperator(asCaller(unscoped, caller));
+  const enter: Enter = async (unscoped, changing) => {
+    const work = await asOperator(asCaller(unscoped, caller), changing);
     const may = (wanted: ConsoleRight): boolean =>
       isOverAccount(wanted)
         ? isFirst && work.operator.role === 'owner'
@@ -62,7 +64,7 @@ async function admit(visit: Visit, right: ConsoleRight, next: string): Promise<(
     throw new ApiError('access_denied', `This needs ${needed}.`);
   };
   // A key outlives the cookie that made it, so an old cookie is not enough.
-  if (right === 'api-keys:write') await enter(visit.work).then(() => requireRecentSignIn(visit, flow));
+  if (right === 'api-keys:write') await enter(visit.work, false).then(() => requireRecentSignIn(visit, flow));
   return enter;
 }
 
@@ -88,7 +90,7 @@ export const organizationGate: Gate<ConsoleWork & OrganizationWork, ConsoleRight
   async admit(visit, right, next) {
     const enter = await admit(visit, right, next);
     return async (unscoped, changing) => {
-      const work = await enter(unscoped);
+      const work = await enter(unscoped, changing);
       const organization = found(
         await findOrganization(work, byIdOrSlug(visit.params.org ?? ''), changing),
         'organization',
@@ -105,8 +107,8 @@ export const accountGate: Gate<AccountWork & { console: ConsoleWork }, Right> = 
   prefix: CONSOLE_PATH,
   async admit(visit, right, next) {
     const enter = await admit(visit, right, next);
-    return async (unscoped) => {
-      const work = await enter(unscoped);
+    return async (unscoped, changing) => {
+      const work = await enter(unscoped, changing);
       const { issuer: _, ...inAccount } = work;
       return { ...inAccount, console: work };
     };

@@ -45,7 +45,6 @@ async function welcome(visit: Visit): Promise<void> {
     if ((await hasOperator(work)) || !(await spendLink(work, link))) throw used(visit);
     return updateUser(work, await seatOperator(work, email), { password_hash, email_verified: true });
   });
-  if (visit.session?.user_id === operator.id) visit.session = undefined;
   await signInWith(visit, FLOW, operator, 'password');
 }
 

@@ -1,9 +1,9 @@
 import { StepUpNeeded } from '../callers/rights.ts';
 import { ApiError, invalidField } from '../http/errors.ts';
-import { type Page, PageNotice, type Visit } from '../pages/page.ts';
+import { changeOnPage, type Page, PageNotice, type Visit } from '../pages/page.ts';
 import { localeOf, seeOther } from '../pages/render.ts';
 import { translator } from '../platform/messages.ts';
-import { reading, transact, type Work } from '../platform/work.ts';
+import { reading, type Work } from '../platform/work.ts';
 import { flowUrl } from '../sign-in/flow.ts';
 import { runStep } from '../sign-in/steps.ts';
 import { draw } from './draw.ts';
@@ -92,7 +92,7 @@ async function perform(input: Input<Work>, action: Action, enter: Enter): Promis
     const phrase = (await action.ask?.(seen))?.phrase;
     if (phrase && visit.field('phrase').trim() !== phrase) throw invalidField('phrase', 'does not match');
     const prepared = await action.prepare?.({ ...seen, form });
-    const outcome = await transact(visit.platform, async (unscoped) => {
+    const outcome = await changeOnPage(visit, async (unscoped) => {
       const work = await enter(unscoped, true);
       return action.handle({ ...input, work, target: await action.target?.(work, params, true), form, prepared });
     });

@@ -6,6 +6,7 @@ import { newId } from '../platform/ids.ts';
 import { spendOnce } from '../platform/once.ts';
 import type { Vault } from '../platform/vault.ts';
 import type { User } from '../users/model.ts';
+import { usersOf } from '../users/model.ts';
 import { type Factor, factorsOf, type NewFactor } from './factors.ts';
 
 const CHALLENGE_LIFETIME = 15 * MINUTE;
@@ -82,8 +83,8 @@ export async function confirmPasskey(
   return { id: newId('fac'), type: 'passkey', credential_id, public_key: Buffer.from(publicKey), counter };
 }
 
-/** The id of the user whose passkey made this answer. */
-export async function verifyPasskey(work: IssuerWork, site: Site, answer: string): Promise<string | undefined> {
+/** The user whose passkey made this answer. */
+export async function verifyPasskey(work: IssuerWork, site: Site, answer: string): Promise<User | undefined> {
   const { verifyAuthenticationResponse } = await import('@simplewebauthn/server');
   const response = parse(answer);
   const factor =
@@ -95,10 +96,12 @@ export async function verifyPasskey(work: IssuerWork, site: Site, answer: string
     () => undefined,
   );
   if (!result?.verified) return undefined;
-  await factorsOf(work, factor.user_id)
+  // Read while the passkey is still theirs, so that whatever takes it away also voids this sign-in.
+  const user = await usersOf(work).where({ id: factor.user_id }).first();
+  const stillHeld = await factorsOf(work, factor.user_id)
     .where({ id: factor.id })
     .update({ counter: result.authenticationInfo.newCounter, used_at: now() });
-  return factor.user_id;
+  return stillHeld ? user : undefined;
 }
 
 function parse(answer: string): (RegistrationResponseJSON & AuthenticationResponseJSON) | undefined {

@@ -1,5 +1,6 @@
 import type { Context } from 'koa';
 import type { Static, TObject, TSchema } from 'typebox';
+import type { Db } from '../platform/database.ts';
 import type { Platform } from '../platform/platform.ts';
 import type { Work } from '../platform/work.ts';
 
@@ -21,6 +22,8 @@ export interface Door<Scoped extends Work, Right extends string> {
 export interface Admission<Scoped extends Work> {
   /** Whose idempotency keys these are. */
   caller: string;
+  /** Runs first in every change. It proves that the credential still stands, and keeps it so until the commit. */
+  hold(db: Db): Promise<void>;
   /** Finds what the path names and checks the caller's right to it. In a change, it also takes the locks. */
   enter(work: Work, changing: boolean): Promise<Scoped>;
 }
@@ -35,9 +38,9 @@ export function nestedDoor<Outer extends Work, Inner extends Work, Right extends
     prefix: outer.prefix + path,
     security: outer.security,
     async admit(request) {
-      const { caller, enter } = await outer.admit(request);
+      const { enter, ...admission } = await outer.admit(request);
       return {
-        caller,
+        ...admission,
         enter: async (work, changing) => step(await enter(work, changing), request.params, changing, request.right),
       };
     },

@@ -15,7 +15,7 @@ const NOTHING = Shape({});
 /** Every API request: admit, validate, then run the handler; for a change, in one transaction. */
 export async function serveRoute(platform: Platform, route: Route, ctx: Context, params: Params): Promise<void> {
   if (!Object.values(params).every(isStorable)) throw notFound('path');
-  const { caller, enter } = await route.door.admit({ ctx, params, right: route.right, platform });
+  const { caller, hold, enter } = await route.door.admit({ ctx, params, right: route.right, platform });
   const changing = route.method !== 'GET';
   const query = { ...ctx.query };
   const body = changing ? await readJson(ctx) : {};
@@ -42,6 +42,7 @@ export async function serveRoute(platform: Platform, route: Route, ctx: Context,
   };
   const change = async (unscoped: Work): Promise<Answer> => {
     if (key) await claimKey(unscoped, key);
+    await hold(unscoped.db);
     const work = await enter(unscoped, true);
     return key ? answerOnce(work, key, [ctx.path, query, body], () => run(work)) : run(work);
   };

@@ -1,7 +1,7 @@
 import { errors, type Interaction, type InteractionResults } from 'oidc-provider';
 import { type Consent, rememberConsent } from '../clients/consents.ts';
 import { type Client, cachedClient, OIDC_SCOPES } from '../clients/model.ts';
-import { type Page, PageNotice, type Visit } from '../pages/page.ts';
+import { changeOnPage, type Page, PageNotice, type Visit } from '../pages/page.ts';
 import { render, seeOther } from '../pages/render.ts';
 import type { Step } from '../sessions/assurance.ts';
 import type { Session } from '../sessions/model.ts';
@@ -99,7 +99,7 @@ async function decide(waiting: Waiting): Promise<void> {
   }
   const { scopes, resources } = interaction.prompt.details as unknown as Consent;
   const who = { issuer_id: client.issuer_id, user_id: userId, client_id: client.id };
-  await rememberConsent(visit.platform.db, who, { scopes, resources });
+  await changeOnPage(visit, ({ db }) => rememberConsent(db, who, { scopes, resources }));
   await resume(waiting, { consent: { accountId: userId } });
 }
 

@@ -1,6 +1,6 @@
 import Type from 'typebox';
 import { createKey, deleteKey, rotateKey, updateKey } from '../api-keys/changes.ts';
-import { type ApiKey, authenticateKey, getKey, keysOf, presentKey } from '../api-keys/model.ts';
+import { type ApiKey, authenticateKey, getKey, holdKey, keysOf, presentKey } from '../api-keys/model.ts';
 import { KeyFields, KeyView, KeyWithSecret } from '../api-keys/schemas.ts';
 import { ApiError, found } from '../http/errors.ts';
 import { PageOf, pageBy, paging } from '../http/paging.ts';
@@ -21,6 +21,7 @@ const ownKeyDoor: Door<OrganizationWork & { key: ApiKey }, 'any key'> = {
     const key = await authenticateKey(platform.db, ctx, issuer.id);
     return {
       caller: key.id,
+      hold: async (db) => void (await holdKey(db, ctx, key)),
       async enter(unscoped) {
         const work = inIssuer(unscoped, issuer, { type: 'api_key', id: key.id });
         const organization = await findOrganization(work, { id: key.org_id ?? '' }, false);

@@ -9,8 +9,9 @@ import { type IssuerWork, inIssuer } from '../issuers/model.ts';
 import { getSite, type Site } from '../issuers/site.ts';
 import { addressGroup } from '../platform/networks.ts';
 import type { Platform } from '../platform/platform.ts';
-import { reading, transact } from '../platform/work.ts';
+import { reading, transact, type Work } from '../platform/work.ts';
 import { findSession, SESSION_COOKIE, type Session } from '../sessions/model.ts';
+import { holdSignIn } from '../sessions/standing.ts';
 import { passesCsrf } from './csrf.ts';
 import { renderNotice, type Surface, seeOther } from './render.ts';
 
@@ -49,9 +50,22 @@ export class PageNotice extends Error {
 /** Ends a request early by sending the browser on. The message is the address. */
 export class PageRedirect extends Error {}
 
-/** A change made by this user, in one transaction. */
+/** Every change that a page makes, in one transaction. The browser's sign-in, if it came with one, must still stand. */
+export function changeOnPage<T>({ platform, session }: Visit, change: (work: Work) => Promise<T>): Promise<T> {
+  return transact(platform, async (work) => {
+    if (session && !(await holdSignIn(work.db, session))) throw new PageNotice('error.expired', { status: 400 });
+    return change(work);
+  });
+}
+
+/** A change made by this user. */
 export function changeAs<T>(visit: Visit, userId: string | null, change: (work: IssuerWork) => Promise<T>): Promise<T> {
-  return transact(visit.platform, (work) => change(inIssuer(work, visit.site.issuer, { type: 'user', id: userId })));
+  return changeOnPage(visit, (work) => change(inIssuer(work, visit.site.issuer, { type: 'user', id: userId })));
+}
+
+/** For a change that rests on some other proof, such as a mailed link, and owes nothing to the browser's sign-in. */
+export function withoutSignIn(visit: Visit): Visit {
+  return { ...visit, session: undefined };
 }
 
 export function pageEndpoint(platform: Platform, page: Page): Endpoint {

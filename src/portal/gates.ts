@@ -4,7 +4,7 @@ import type { Frame, Gate } from '../dashboard/screen.ts';
 import { signedInCaller } from '../dashboard/signed-in.ts';
 import { setCookie } from '../issuers/cookies.ts';
 import { inIssuer } from '../issuers/model.ts';
-import { displayName, inOrganization, type Organization, type OrganizationWork } from '../organizations/model.ts';
+import { displayName, findOrganization, type Organization, type OrganizationWork } from '../organizations/model.ts';
 import { PageNotice, type Visit } from '../pages/page.ts';
 import { localeOf } from '../pages/render.ts';
 import { DAY } from '../platform/clock.ts';
@@ -99,13 +99,15 @@ export const setupGate: Gate<OrganizationWork, 'head'> = {
     const { site, params } = visit;
     dress(visit);
     return async (unscoped, changing) => {
-      const links = await openedSetupLinks(inIssuer(unscoped, site.issuer), setupSecrets(visit));
+      const outer = inIssuer(unscoped, site.issuer);
+      // Locked before the link is read, since the link may be revoked while this waits.
+      const organization = await findOrganization(outer, { id: params.org ?? '' }, changing);
+      const links = await openedSetupLinks(outer, setupSecrets(visit));
       const link = links.find(({ org_id }) => org_id === params.org);
-      if (!link) throw new PageNotice('setup.ended', { status: links.length > 0 ? 404 : 403 });
+      if (!link || !organization) throw new PageNotice('setup.ended', { status: links.length > 0 ? 404 : 403 });
       const actor = { type: 'setup_link' as const, id: link.id };
-      const work = await inOrganization(inIssuer(unscoped, site.issuer, actor), link.org_id, changing);
-      dress(visit, work.organization);
-      return work;
+      dress(visit, organization);
+      return { ...inIssuer(unscoped, site.issuer, actor), organization };
     };
   },
   frame(visit, { organization }) {

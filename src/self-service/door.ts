@@ -1,4 +1,4 @@
-import { identifyCaller, requireTokenScope } from '../callers/caller.ts';
+import { holdCaller, identifyCaller, requireTokenScope } from '../callers/caller.ts';
 import { asCaller, asMember, type CallerWork, type MemberRight } from '../callers/rights.ts';
 import { type Door, nestedDoor } from '../http/route.ts';
 import { setCookie } from '../issuers/cookies.ts';
@@ -31,6 +31,7 @@ const door: Door<UserWork, string> = {
         caller.token?.claims.cnf?.jkt,
         ...caller.signIn.methods,
       ].join(' '),
+      hold: (db) => holdCaller(db, caller),
       enter: async (work) => ({ ...asCaller(work, caller), keys, renewCookie }),
     };
   },

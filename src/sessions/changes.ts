@@ -85,12 +85,13 @@ export async function endSession(work: IssuerWork, session: Session, reason: End
 
 export async function endAllSessions(work: IssuerWork, userId: string, reason: EndReason): Promise<void> {
   const owner = { issuer_id: work.issuer.id, user_id: userId };
+  // First, since it locks the user: no sign-in can begin behind the list below.
+  await work.db('users').where({ issuer_id: work.issuer.id, id: userId }).increment('sign_in_epoch');
   for (const session of await work.db<Session>('sessions').where(owner)) await endSession(work, session, reason);
   await work.db('grants').where(owner).delete();
   // Also for the user as a whole, since a receiver may keep sessions of its own that outlast ours.
   if (reason === 'user_blocked' || reason === 'user_deleted')
     noteSignal(work, { type: 'session-revoked', member_id: userId, outdates: ['token'], reason });
-  await work.db('users').where({ issuer_id: work.issuer.id, id: userId }).increment('sign_in_epoch');
   await work
     .db('links')
     .where({ ...owner, used_at: null })

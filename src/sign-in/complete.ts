@@ -1,12 +1,12 @@
 import { factorsOf } from '../factors/factors.ts';
 import { clientAddress } from '../http/request.ts';
 import { setCookie } from '../issuers/cookies.ts';
-import { changeAs, PageNotice, type Visit } from '../pages/page.ts';
+import { changeAs, PageNotice, type Visit, withoutSignIn } from '../pages/page.ts';
 import { seeOther } from '../pages/render.ts';
 import { MINUTE, now } from '../platform/clock.ts';
 import { isConnection, isMultiFactor, type SignInMethod } from '../sessions/assurance.ts';
 import { startSession } from '../sessions/changes.ts';
-import { SESSION_COOKIE, SESSION_LIFETIME, type Session } from '../sessions/model.ts';
+import { findSession, SESSION_COOKIE, SESSION_LIFETIME, type Session } from '../sessions/model.ts';
 import { connectionKey } from '../sso/connection.ts';
 import { binds, connectionFor } from '../sso/holders.ts';
 import { type User, usersOf } from '../users/model.ts';
@@ -23,17 +23,26 @@ export interface Progress {
   user: Pick<User, 'id' | 'email' | 'sign_in_epoch'>;
   methods: SignInMethod[];
   authenticatedAt: number;
+  /** The sign-in that showed some of the methods. They count only while it stands. */
+  builtOn?: string;
 }
 
 /** For a first factor that has just been checked. In a step-up it adds to what the browser's sign-in has shown. */
-export function signInWith(visit: Visit, flow: Flow, user: User, method: SignInMethod): Promise<void> {
+export async function signInWith(visit: Visit, flow: Flow, user: User, method: SignInMethod): Promise<void> {
+  // Read again, since proving an address or setting a password may just have ended it.
+  visit.session &&= await findSession(visit.work.db, visit.site, visit.ctx.cookies.get(SESSION_COOKIE));
   const earlier = flow.stepUp && visit.session?.user_id === user.id ? visit.session : undefined;
   if (earlier && !flow.fresh && earlier.authenticated_at > now() - RECENT) {
-    return completeSignIn(visit, flow, { ...progressOf(user, earlier), methods: [...earlier.methods, method] });
+    return completeSignIn(visit, flow, having(progressOf(user, earlier), method));
   }
   // The time starts again, so an old second factor must not ride along and look new.
   const kept = earlier?.methods.filter((each) => (flow.fresh ? isConnection(each) : !isMultiFactor([each]))) ?? [];
-  return completeSignIn(visit, flow, { user, methods: [...kept, method], authenticatedAt: now() });
+  return completeSignIn(visit, flow, {
+    user,
+    methods: [...kept, method],
+    authenticatedAt: now(),
+    builtOn: earlier?.id,
+  });
 }
 
 /** Every way of signing in ends here, so this is where the rules on who may be signed in are kept. */
@@ -53,13 +62,16 @@ export async function completeSignIn(visit: Visit, flow: Flow, progress: Progres
   seeOther(ctx, site.url + flow.next);
 }
 
-export async function establishSession(visit: Visit, { user, methods, authenticatedAt }: Progress): Promise<void> {
+export async function establishSession(visit: Visit, progress: Progress): Promise<void> {
   const { ctx, site, platform } = visit;
-  const cookie = await changeAs(visit, user.id, async (work) => {
+  const { user, methods, authenticatedAt, builtOn } = progress;
+  if (builtOn && builtOn !== visit.session?.id) throw new PageNotice('error.expired', { status: 400 });
+  const cookie = await changeAs(builtOn ? visit : withoutSignIn(visit), user.id, async (work) => {
     // Held, so that blocking the user or changing the password either comes first or ends this sign-in too.
     const current = await usersOf(work).where({ id: user.id }).forShare().first();
     if (current?.status !== 'active') throw new PageNotice('error.blocked', { status: 403 });
-    if (current.sign_in_epoch !== user.sign_in_epoch) throw new PageNotice('error.expired', { status: 400 });
+    if (current.sign_in_epoch !== user.sign_in_epoch || current.email !== user.email)
+      throw new PageNotice('error.expired', { status: 400 });
     const signIn = {
       user_id: user.id,
       domain: site.domain,
@@ -83,6 +95,11 @@ export function pendingProgress(visit: Visit): Progress | undefined {
   return visit.platform.vault.openNote(pendingPurpose(visit), visit.ctx.cookies.get(PENDING_COOKIE));
 }
 
-export function progressOf(user: User, { methods, authenticated_at }: Session): Progress {
-  return { user, methods, authenticatedAt: authenticated_at };
+export function progressOf(user: User, { id, methods, authenticated_at }: Session): Progress {
+  return { user, methods, authenticatedAt: authenticated_at, builtOn: id };
+}
+
+/** With one more method, which has just been checked. */
+export function having(progress: Progress, method: SignInMethod): Progress {
+  return { ...progress, methods: [...progress.methods, method] };
 }

@@ -3,15 +3,14 @@ import { addFactor, factorsOf } from '../factors/factors.ts';
 import { confirmPasskey, passkeyCreation } from '../factors/passkeys.ts';
 import { confirmSeed, enrolmentCode, newSeed } from '../factors/totp.ts';
 import { ownSite } from '../issuers/site.ts';
-import { changeAs, type Page, PageNotice, type Visit } from '../pages/page.ts';
+import { type Page, PageNotice, type Visit } from '../pages/page.ts';
 import { render, seeOther } from '../pages/render.ts';
 import { MINUTE, now } from '../platform/clock.ts';
 import { spendOnce } from '../platform/once.ts';
-import { getUser } from '../users/model.ts';
-import { establishSession, progressOf } from './complete.ts';
+import { establishSession, having, progressOf } from './complete.ts';
 import { type Flow, openFlow } from './flow.ts';
 import { type FormProblem, showForm, takesOnlyPasskeys } from './forms.ts';
-import { requireRecentSignIn, restsOnProvider, type SignedIn } from './recent.ts';
+import { changeFactors, requireRecentSignIn, restsOnProvider, type SignedIn } from './recent.ts';
 
 const SEED_LIFETIME = 30 * MINUTE;
 
@@ -59,15 +58,12 @@ async function enrol(visit: Visit): Promise<void> {
     );
 
   const byProvider = await restsOnProvider(visit, signedIn);
-  const codes = await changeAs(visit, user.id, async (change) => {
-    // Whoever has just lost the account to its address's owner must not leave a factor behind.
-    if ((await getUser(change, session, true)).sign_in_epoch !== user.sign_in_epoch)
-      throw new PageNotice('error.expired', { status: 400 });
+  const codes = await changeFactors(visit, flow, async (change, { user }) => {
     // A reload sends the form again, and a seed that is stored twice would take each code twice.
     if (!credential && !(await spendOnce(change.db, `enrolment ${seed}`, now() + SEED_LIFETIME))) return undefined;
     return addFactor(change, user, factor, byProvider);
   });
-  await establishSession(visit, { ...progressOf(user, session), methods: [...session.methods, factor.type] });
+  await establishSession(visit, having(progressOf(user, session), factor.type));
   if (codes) render(visit, 'recovery-codes', { codes, next: site.url + flow.next });
   else seeOther(visit.ctx, site.url + flow.next);
 }

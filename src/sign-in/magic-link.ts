@@ -1,5 +1,5 @@
 import { findMember } from '../memberships/model.ts';
-import { changeAs, type Page, PageNotice, type Visit } from '../pages/page.ts';
+import { changeAs, type Page, PageNotice, type Visit, withoutSignIn } from '../pages/page.ts';
 import { render, renderNotice } from '../pages/render.ts';
 import { createUser } from '../users/changes.ts';
 import { findUserByEmail } from '../users/model.ts';
@@ -38,7 +38,7 @@ async function use(visit: Visit): Promise<void> {
   requireMethod(visit, 'magic_link');
   if (await divertIfBound(visit, flow, email)) return;
   const maySignUp = signUpIsOpen(visit) || (await invitedAddress(visit, flow)) === email;
-  const user = await changeAs(visit, link.user_id, async (work) => {
+  const user = await changeAs(withoutSignIn(visit), link.user_id, async (work) => {
     const existing = await redeemLink(work, link);
     if (!existing && !maySignUp) throw new PageNotice('error.inviteOnly', { status: 403 });
     return existing ?? createUser(work, { email, email_verified: true });

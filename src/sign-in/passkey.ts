@@ -1,6 +1,5 @@
 import { verifyPasskey } from '../factors/passkeys.ts';
 import type { Page, Visit } from '../pages/page.ts';
-import { usersOf } from '../users/model.ts';
 import { signInWith } from './complete.ts';
 import { openFlow } from './flow.ts';
 import { requireMethod } from './forms.ts';
@@ -9,8 +8,7 @@ import { showSignIn } from './password.ts';
 async function signIn(visit: Visit): Promise<void> {
   const flow = await openFlow(visit);
   requireMethod(visit, 'passkey');
-  const id = await verifyPasskey(visit.work, visit.site, visit.field('credential'));
-  const user = id && (await usersOf(visit.work).where({ id }).first());
+  const user = await verifyPasskey(visit.work, visit.site, visit.field('credential'));
   await (user ? signInWith(visit, flow, user, 'passkey') : showSignIn(visit, flow, { key: 'problem.passkey' }));
 }
 

@@ -1,7 +1,8 @@
 import { factorsOf } from '../factors/factors.ts';
+import type { IssuerWork } from '../issuers/model.ts';
 import { findMember } from '../memberships/model.ts';
 import { superAdminOrganization } from '../organizations/super-admin.ts';
-import { PageRedirect, type Visit } from '../pages/page.ts';
+import { changeAs, PageRedirect, type Visit } from '../pages/page.ts';
 import { now } from '../platform/clock.ts';
 import { isMultiFactor, missingStep } from '../sessions/assurance.ts';
 import type { Session } from '../sessions/model.ts';
@@ -33,6 +34,17 @@ export async function requireRecentSignIn(visit: Visit, onward: Flow): Promise<S
     throw new PageRedirect(flowUrl(visit, '/second-factor', flow));
   }
   return { user, session };
+}
+
+/** A change to how the account is entered. The sign-in is judged again under the user's lock. */
+export function changeFactors<T>(
+  visit: Visit,
+  onward: Flow,
+  change: (work: IssuerWork, signedIn: SignedIn) => Promise<T>,
+): Promise<T> {
+  return changeAs(visit, visit.session?.user_id ?? null, async (work) =>
+    change(work, await requireRecentSignIn({ ...visit, work }, onward)),
+  );
 }
 
 /** Whether a customer's provider is all that vouches for this sign-in. */

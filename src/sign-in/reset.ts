@@ -1,5 +1,5 @@
 import { found } from '../http/errors.ts';
-import { changeAs, type Page, type Visit } from '../pages/page.ts';
+import { changeAs, type Page, type Visit, withoutSignIn } from '../pages/page.ts';
 import { renderNotice } from '../pages/render.ts';
 import { normalizeEmail } from '../platform/addresses.ts';
 import { updateUser } from '../users/changes.ts';
@@ -45,11 +45,9 @@ async function setPassword(visit: Visit): Promise<void> {
   const weakness = await weakPassword(visit, link.email);
   if (weakness) return show(visit, weakness);
   const password_hash = await hashPassword(visit.field('password'));
-  const user = await changeAs(visit, link.user_id, async (work) =>
+  const user = await changeAs(withoutSignIn(visit), link.user_id, async (work) =>
     updateUser(work, found(await redeemLink(work, link), 'user'), { password_hash }),
   );
-  // The new password has ended every sign-in of theirs, this browser's too. A second factor is still asked for.
-  if (visit.session?.user_id === user.id) visit.session = undefined;
   await signInWith(visit, flow, user, 'password');
 }
 

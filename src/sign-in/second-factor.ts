@@ -4,7 +4,7 @@ import { spendTotpCode } from '../factors/totp.ts';
 import { type Page, PageNotice, type Visit } from '../pages/page.ts';
 import type { SignInMethod } from '../sessions/assurance.ts';
 import { getUser } from '../users/model.ts';
-import { completeSignIn, type Progress, pendingProgress, progressOf } from './complete.ts';
+import { completeSignIn, having, type Progress, pendingProgress, progressOf } from './complete.ts';
 import { type Flow, openFlow } from './flow.ts';
 import { type FormProblem, LOCKED, showForm } from './forms.ts';
 import { guarded } from './lockout.ts';
@@ -38,13 +38,13 @@ async function check(visit: Visit): Promise<void> {
   const [code, credential] = [visit.field('code'), visit.field('credential')];
   const method: SignInMethod = credential ? 'passkey' : code.replace(/\s/g, '').length > 6 ? 'recovery_code' : 'totp';
   const guesses = {
-    passkey: async () => (await verifyPasskey(work, site, credential)) === userId,
+    passkey: async () => (await verifyPasskey(work, site, credential))?.id === userId,
     recovery_code: () => spendRecoveryCode(work, userId, code),
     totp: () => spendTotpCode(work, userId, code),
   };
   // Counted apart from the password, or knowing the password would clear the count.
   const outcome = await guarded(visit, `second factor ${userId}`, guesses[method]);
-  if (outcome === 'right') return completeSignIn(visit, flow, { ...progress, methods: [...progress.methods, method] });
+  if (outcome === 'right') return completeSignIn(visit, flow, having(progress, method));
   await show(
     visit,
     outcome === 'locked' ? LOCKED : credential ? { key: 'problem.passkey' } : { key: 'problem.code', field: 'code' },

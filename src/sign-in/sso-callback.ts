@@ -1,6 +1,6 @@
 import { openInvitation } from '../invitations/model.ts';
 import { findOrganization, inOrganization } from '../organizations/model.ts';
-import { changeAs, type Page, PageNotice, type Visit } from '../pages/page.ts';
+import { changeAs, type Page, PageNotice, type Visit, withoutSignIn } from '../pages/page.ts';
 import { seeOther } from '../pages/render.ts';
 import { now } from '../platform/clock.ts';
 import { hashSecret } from '../platform/secrets.ts';
@@ -52,7 +52,7 @@ async function comeBack(visit: Visit): Promise<void> {
 
   const user = await reportingFailure(visit, flow, organization, async () => {
     const assertion = await receive();
-    return changeAs(visit, null, async (outer) => {
+    return changeAs(withoutSignIn(visit), null, async (outer) => {
       const work = await inOrganization(outer, organization.id, true);
       if (!isUsable(work.organization) || connectionKey(work.organization) !== attempt.key) throw expired();
       return admit(work, assertion, {

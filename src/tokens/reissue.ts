@@ -2,7 +2,6 @@ import { v7 } from 'uuid';
 import { organizationClaims } from '../claims/claim.ts';
 import { readVersionedMemberships } from '../claims/memberships.ts';
 import { type Client, isPublic } from '../clients/model.ts';
-import { ApiError } from '../http/errors.ts';
 import type { SigningKey } from '../issuers/signing-keys.ts';
 import type { Site } from '../issuers/site.ts';
 import { now, SECOND, toSeconds } from '../platform/clock.ts';
@@ -22,13 +21,11 @@ interface Reissue {
   replace: boolean;
 }
 
-/** A new family, bought with an access token. It holds nothing more than that token did, and lasts no longer. */
+/** A new family, bought with an access token that is held. It has nothing more than that did, and lasts no longer. */
 export async function reissue(
   db: Db,
   { site, keys, token: { claims, grant, client }, signIn, activeOrgId, replace }: Reissue,
 ): Promise<{ access_token: string; refresh_token: string | null }> {
-  const presented = db('grants').where({ issuer_id: site.issuer.id, id: grant.id });
-  if (!(await presented.forUpdate().first('id'))) throw new ApiError('unauthorized', 'The access token was revoked.');
   if (replace) await revokeGrant(db, site.issuer.id, grant.id);
 
   const { sub, aud, scope, sid, offline, auth_time, amr, acr, cnf, exp } = claims;
