@@ -5,6 +5,7 @@ import { Choice, Id, Nullable, Shape, Time } from '../http/schema.ts';
 import type { Db } from '../platform/database.ts';
 import { type Rows, rowsOf } from '../platform/database.ts';
 import { given } from '../platform/json.ts';
+import { inTransaction } from '../platform/transactions.ts';
 import type { AccountWork } from './record.ts';
 import { ACTOR_TYPES, EVENT_TYPES, type EventType, typesMatching } from './types.ts';
 
@@ -59,7 +60,7 @@ export function expandEventTypes(patterns: string[], field: string): EventType[]
  * commits late would land behind a reader's cursor. Resolves to true when more are waiting.
  */
 export function orderEvents(db: Db): Promise<boolean> {
-  return db.transaction(async (transaction) => {
+  return inTransaction(db, async (transaction) => {
     await transaction.raw(`SELECT pg_advisory_xact_lock(hashtext('muster event order'))`);
     const { rowCount } = await transaction.raw<{ rowCount: number }>(
       `WITH placed AS MATERIALIZED (

@@ -7,6 +7,7 @@ import type { Db } from './database.ts';
 import { knownMigrations, migrate } from './migrate.ts';
 import { checkSecret } from './platform.ts';
 import { errorMessage, SetupError } from './setup-error.ts';
+import { inLongTransaction } from './transactions.ts';
 import type { Vault } from './vault.ts';
 
 /**
@@ -75,7 +76,7 @@ export async function writeBackup(database: Db, file: string): Promise<number> {
   const draft = `${file}.part`;
   try {
     const write = (db: Db) => pipeline(lines(db), createGzip(), createWriteStream(draft, { mode: 0o600, flush: true }));
-    await database.transaction(write, { isolationLevel: 'repeatable read', readOnly: true });
+    await inLongTransaction(database, write, { isolationLevel: 'repeatable read', readOnly: true });
     await rename(draft, file);
     return count;
   } catch (error) {
@@ -86,7 +87,7 @@ export async function writeBackup(database: Db, file: string): Promise<number> {
 
 /** All or nothing. The rows go into the schema that they came from, which is then migrated like any other. */
 export function restoreBackup(database: Db, vault: Vault, file: string): Promise<number> {
-  return database.transaction(async (db) => {
+  return inLongTransaction(database, async (db) => {
     let tables: Table[] | undefined;
     let count = 0;
     for await (const line of readLines(file)) {

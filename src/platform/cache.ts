@@ -3,6 +3,7 @@ import { SECOND } from './clock.ts';
 import type { RedisConnections } from './redis.ts';
 
 const CHANNEL = 'muster:forget';
+const EVERYTHING = '*';
 
 /**
  * Holds issuers and clients for a few seconds. Memberships and user status never come here.
@@ -15,7 +16,7 @@ export class Cache {
 
   constructor(redis?: RedisConnections) {
     this.#redis = redis;
-    redis?.listen(CHANNEL, (key) => this.#entries.delete(key));
+    redis?.listen(CHANNEL, (key) => this.#drop(key));
   }
 
   /** Never call this inside a transaction: `load` needs a connection of its own. What is not found is not kept. */
@@ -30,7 +31,16 @@ export class Cache {
   }
 
   async forget(key: string): Promise<void> {
-    this.#entries.delete(key);
+    this.#drop(key);
     await this.#redis?.publish(CHANNEL, key);
+  }
+
+  forgetAll(): Promise<void> {
+    return this.forget(EVERYTHING);
+  }
+
+  #drop(key: string): void {
+    if (key === EVERYTHING) this.#entries.clear();
+    else this.#entries.delete(key);
   }
 }

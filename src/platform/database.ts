@@ -1,6 +1,7 @@
 import knex, { type Knex } from 'knex';
 import pg from 'pg';
 import { SECOND } from './clock.ts';
+import { guardConnections } from './connections.ts';
 import { openEmbedded } from './embedded.ts';
 import type { Log } from './log.ts';
 import type { Settings } from './settings.ts';
@@ -53,8 +54,7 @@ export async function openDatabase(settings: Settings, log: Log, serving = false
       query_timeout: serving ? STATEMENT_TIMEOUT + SECOND : undefined,
     }),
   });
-  // A lost connection fails its query; unheard, the same error would also end the process.
-  pool.on('connect', (client) => client.on('error', () => {}));
+  guardConnections(pool, embedded !== undefined);
   pool.on('error', (error) => log.warn({ err: error }, 'an idle database connection was lost'));
 
   const close = async (): Promise<void> => {
@@ -75,6 +75,7 @@ export async function openDatabase(settings: Settings, log: Log, serving = false
     compileSqlOnError: false,
     log: { warn: toLog, error: toLog, deprecate: toLog, debug: toLog },
   });
+  db.userParams = { embedded: embedded !== undefined };
   return { db, pool, close };
 }
 
@@ -94,12 +95,16 @@ async function checkServer(pool: pg.Pool): Promise<void> {
   }
 }
 
-/** Whether the database was out of reach, as opposed to refusing a statement. */
+const NETWORK_FAILED = /^E(CONN(REFUSED|RESET|ABORTED)|PIPE|TIMEDOUT|NOTFOUND|AI_AGAIN|(HOST|NET)(UNREACH|DOWN))$/;
+// By class: the connection, resources, and shutdowns and cancellations. Then a standby, time-outs, and lost contests.
+const SERVER_COULD_NOT = /^(08...|53...|57...|25006|25P0[34]|55P03|40001|40P01)$/;
+
+/** Whether the database was out of reach or overwhelmed, so that the same request may succeed later. */
 export function isUnavailable(error: unknown): boolean {
+  const code = errorCode(error) ?? '';
   return (
-    /^(ECONNREFUSED|ECONNRESET|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|08...|53300|57P0.|57014|25006)$/.test(
-      errorCode(error) ?? '',
-    ) ||
+    NETWORK_FAILED.test(code) ||
+    SERVER_COULD_NOT.test(code) ||
     /Connection terminated|timeout exceeded when trying to connect|is not queryable|Query read timeout/.test(
       errorMessage(error),
     )

@@ -3,6 +3,7 @@ import type { Knex } from 'knex';
 import type { Db } from './database.ts';
 import { packagePath } from './package.ts';
 import { errorCode, SetupError } from './setup-error.ts';
+import { inLongTransaction } from './transactions.ts';
 
 export async function knownMigrations(): Promise<string[]> {
   return (await readdir(packagePath('migrations'))).filter((name) => name.endsWith('.sql')).sort();
@@ -21,7 +22,7 @@ const sqlFiles: Knex.MigrationSource<string> = {
 export async function migrate(db: Db, only?: string[]): Promise<string[]> {
   const migrationSource = only ? { ...sqlFiles, getMigrations: async () => only } : sqlFiles;
   try {
-    return await db.transaction(async (transaction) => {
+    return await inLongTransaction(db, async (transaction) => {
       await transaction.raw(`SELECT pg_advisory_xact_lock(hashtext('muster migrations'))`);
       const [, applied] = await transaction.migrate.latest({ migrationSource, tableName: 'migrations' });
       return applied;
