@@ -3,7 +3,7 @@ import type { Group } from '../groups/model.ts';
 import type { GroupChanges, NewGroup } from '../groups/schemas.ts';
 import { ApiError } from '../http/errors.ts';
 import { requireOpen } from '../organizations/model.ts';
-import { keepingAnAdmin, requireMayHandOut } from './delegation.ts';
+import { keepingAnAdmin, lowersRole, mayGive, requireMayHandOut } from './delegation.ts';
 import type { MemberWork } from './rights.ts';
 
 /** A group hands its scopes to its members, so an organization's admins shape one within what they may hand out. */
@@ -13,11 +13,17 @@ export function formGroup(work: MemberWork, fields: NewGroup): Promise<Group> {
   return createGroup(work, fields);
 }
 
+/** Taking a role from the group is never refused for a scope beside it that cannot be given, which is left out. */
 export function reshapeGroup(work: MemberWork, group: Group, changes: GroupChanges): Promise<Group> {
-  requireOpen(work.organization);
   requireMayReshape(work, group);
-  requireMayHandOut(work, changes.scopes?.filter((scope) => !group.scopes.includes(scope)) ?? []);
-  return keepingAnAdmin(work, () => updateGroup(work, group, changes));
+  const wanted = changes.scopes ?? group.scopes;
+  const scopes = lowersRole(group.scopes, wanted)
+    ? wanted.filter((scope) => group.scopes.includes(scope) || mayGive(work, scope))
+    : wanted;
+  const gifts = scopes.filter((scope) => !group.scopes.includes(scope));
+  if (gifts.length > 0 || scopes.length >= group.scopes.length) requireOpen(work.organization);
+  requireMayHandOut(work, gifts);
+  return keepingAnAdmin(work, () => updateGroup(work, group, { ...changes, scopes }));
 }
 
 export function disbandGroup(work: MemberWork, group: Group): Promise<void> {

@@ -5,8 +5,8 @@ import { type Invitation, invitationsOf } from '../invitations/model.ts';
 import { removeMember, updateMember } from '../memberships/changes.ts';
 import { activeUsersHolding, type Member } from '../memberships/model.ts';
 import type { MemberChanges } from '../memberships/schemas.ts';
-import { effectiveScopes, isRole, ROLES, type Role } from '../memberships/scopes.ts';
-import { requireOpen } from '../organizations/model.ts';
+import { effectiveScopes, isRole, ROLES, type Role, roleOf } from '../memberships/scopes.ts';
+import { isFinal, requireOpen } from '../organizations/model.ts';
 import { countOf } from '../platform/database.ts';
 import { isAdmin, type MemberWork, requireOperatorToken } from './rights.ts';
 
@@ -33,6 +33,16 @@ export function requireMayHandOut(
     throw new ApiError('access_denied', `The scope ${beyond} is not one that this organization may hand out.`);
 }
 
+/** Whether the caller could hand out this scope now. */
+export function mayGive(work: MemberWork, scope: string): boolean {
+  return !isFinal(work.organization.status) && scopesOnOffer(work).includes(scope);
+}
+
+export function lowersRole(before: string[], after: string[]): boolean {
+  const rank = (scopes: string[]): number => [...ROLES, null].indexOf(roleOf(scopes));
+  return rank(after) > rank(before);
+}
+
 function requireMayTouch({ role }: MemberWork, target: Member): void {
   if (role !== 'owner' && effectiveScopes(target).includes('owner')) {
     throw new ApiError('access_denied', 'Only an owner changes or removes an owner.');
@@ -48,18 +58,38 @@ export async function keepingAnAdmin<T>(work: MemberWork, change: () => Promise<
   return result;
 }
 
-/** `role` replaces the member's own role words; `scopes` replaces the rest of their own scopes. */
+/**
+ * `role` replaces the member's own role words; `scopes` replaces the rest of their own scopes. A suspension or a
+ * demotion is never refused for what is asked beside it: whatever cannot be given is left out.
+ */
 export async function assign(work: MemberWork, target: Member, { role, ...changes }: Assignment): Promise<Member> {
-  requireOpen(work.organization);
   requireMayTouch(work, target);
-  const scopes = [
-    ...(role ? [role] : target.scopes.filter(isRole)),
-    ...(changes.scopes ?? target.scopes.filter((scope) => !isRole(scope))),
-  ];
-  const joined = changes.groups?.filter((id) => !target.group_ids.includes(id)) ?? [];
-  const throughGroups = (await groupsOf(work).whereIn('id', joined).pluck('scopes')).flat();
-  requireMayHandOut(work, [...scopes.filter((scope) => !target.scopes.includes(scope)), ...throughGroups]);
-  return keepingAnAdmin(work, () => updateMember(work, target, { ...changes, scopes }));
+  const held = effectiveScopes(target);
+  const [ownRoles, ownScopes] = [target.scopes.filter(isRole), target.scopes.filter((scope) => !isRole(scope))];
+  const [roles, others] = [role ? [role] : ownRoles, changes.scopes ?? ownScopes];
+  let scopes = [...roles, ...others];
+  let groupIds = changes.groups ?? target.group_ids;
+  const groups = await groupsOf(work).whereIn('id', groupIds).select('id', 'scopes');
+  const joined = groups.filter(({ id }) => !target.group_ids.includes(id));
+  const wanted = effectiveScopes({ scopes, groups });
+  let { status } = changes;
+
+  if (status === 'suspended' || lowersRole(held, wanted)) {
+    const isOpen = !isFinal(work.organization.status);
+    const mayHold = (scope: string): boolean => target.scopes.includes(scope) || mayGive(work, scope);
+    const takesRole = roles.every(mayHold) || lowersRole(held, roles);
+    const givable = joined.filter((group) => isOpen && group.scopes.every((scope) => mayGive(work, scope)));
+    scopes = [...(takesRole ? roles : ownRoles), ...others.filter(mayHold)];
+    groupIds = groupIds.filter((id) => target.group_ids.includes(id) || givable.some((group) => group.id === id));
+    if (status === 'active' && !isOpen) status = undefined;
+  } else {
+    const gifts = [...scopes.filter((scope) => !target.scopes.includes(scope)), ...joined.flatMap((g) => g.scopes)];
+    const loses = scopes.length < target.scopes.length || groupIds.length < target.group_ids.length;
+    const gains = gifts.length + joined.length > 0 || (status ?? target.status) !== target.status;
+    if (gains || !loses) requireOpen(work.organization);
+    requireMayHandOut(work, gifts);
+  }
+  return keepingAnAdmin(work, () => updateMember(work, target, { ...changes, status, scopes, groups: groupIds }));
 }
 
 /** Anyone may leave; only an owner or admin removes another. */

@@ -8,8 +8,10 @@ import { nextVersion } from '../platform/clock.ts';
 import { vouchForAll } from './accounts.ts';
 import { peopleOf, USER_NAME } from './people.ts';
 import { quoted, ScimError } from './protocol/errors.ts';
+import type { Faults } from './protocol/faults.ts';
 import { type MemberPlan, planMembers } from './protocol/member-plan.ts';
-import type { Operation } from './protocol/operations.ts';
+import { isOnMembers, type Operation } from './protocol/operations.ts';
+import { wholeOrNothing } from './savepoint.ts';
 
 // Each one is an event, written while the organization is locked.
 const MAX_CHANGES = 5000;
@@ -22,25 +24,25 @@ export function requireNotOwners({ name, scopes }: Group): void {
   }
 }
 
-/** Reads only the members that change. Those whom the directory does not see stay as they are. */
-export async function changeMembers(work: OrganizationWork, group: Group, operations: Operation[]): Promise<Group> {
-  const plan = planMembers(operations);
-  const joining = await newcomersAmong(work, group, plan.wanted);
+/**
+ * Reads only the members that change. Those whom the directory does not see stay as they are, and their ids are passed
+ * over. When anyone leaves, so are the request's faults; otherwise the first is thrown.
+ */
+export async function changeMembers(
+  work: OrganizationWork,
+  group: Group,
+  operations: Operation[],
+  faults: Faults,
+): Promise<Group> {
+  const plan = planMembers(operations.filter(isOnMembers), faults);
   const leaving = await leaversOf(work, group, plan);
+  if (leaving.length > 0) requireMayChange(group, leaving.length);
+  const joining = await admitNewcomers(work, group, plan.wanted, leaving.length).catch(
+    (error) => faults.note(error) ?? [],
+  );
+  if (leaving.length === 0) faults.throwFirst();
   if (joining.length + leaving.length === 0) return group;
 
-  requireNotOwners(group);
-  if (joining.length + leaving.length > MAX_CHANGES) {
-    throw new ScimError('tooMany', `One request can add or remove ${MAX_CHANGES} members at most.`);
-  }
-  if (joining.length > 0) {
-    requireActive(work.organization);
-    requireMayHandOut({ organization: work.organization, role: 'admin' }, group.scopes);
-    await vouchForAll(
-      work,
-      joining.map(({ member_id }) => member_id),
-    );
-  }
   await toggleGroup(work, group.id, [...joining, ...leaving]);
   const updated_at = nextVersion(group);
   await groupsOf(work).where({ id: group.id }).update({ updated_at });
@@ -64,14 +66,26 @@ export async function listMembers(work: OrganizationWork, groupIds: string[]): P
   return members;
 }
 
-async function newcomersAmong(work: OrganizationWork, group: Group, ids: string[]): Promise<Member[]> {
+function requireMayChange(group: Group, count: number): void {
+  requireNotOwners(group);
+  if (count > MAX_CHANGES) {
+    throw new ScimError('tooMany', `One request can add or remove ${MAX_CHANGES} members at most.`);
+  }
+}
+
+async function admitNewcomers(work: OrganizationWork, group: Group, ids: string[], leavers: number): Promise<Member[]> {
   if (ids.length === 0) return [];
-  const people = peopleOf(work).whereRaw('m.member_id = ANY (?)', [ids]);
-  const known = new Set<string>(await people.clone().clearSelect().pluck('m.member_id'));
-  const unknown = ids.find((id) => !known.has(id));
-  if (unknown !== undefined)
-    throw new ScimError('invalidValue', `members has ${quoted(unknown)}, which is no user’s id.`);
-  return people.whereRaw('? <> ALL (m.group_ids)', [group.id]).limit(MAX_CHANGES + 1);
+  const joining = await peopleOf(work)
+    .whereRaw('m.member_id = ANY (?)', [ids])
+    .whereRaw('? <> ALL (m.group_ids)', [group.id])
+    .limit(MAX_CHANGES + 1);
+  if (joining.length === 0) return [];
+  requireMayChange(group, joining.length + leavers);
+  requireActive(work.organization);
+  requireMayHandOut({ organization: work.organization, role: 'admin' }, group.scopes);
+  const userIds = joining.map(({ member_id }) => member_id);
+  await wholeOrNothing(work, (part) => vouchForAll(part, userIds));
+  return joining;
 }
 
 async function leaversOf(

@@ -6,10 +6,11 @@ import { type OrganizationWork, requireActive } from '../organizations/model.ts'
 import type { JsonObject } from '../platform/json.ts';
 import { changeMembers, listMembers, requireNotOwners } from './group-members.ts';
 import { domainsOf, IS_SEEN, USER_NAME } from './people.ts';
-import { GROUP, MEMBERS } from './protocol/attributes.ts';
+import { GROUP } from './protocol/attributes.ts';
 import { quoted, ScimError } from './protocol/errors.ts';
+import { Faults } from './protocol/faults.ts';
 import { filterSql, type Place } from './protocol/filter-sql.ts';
-import type { Operation } from './protocol/operations.ts';
+import { isOnMembers, type Operation } from './protocol/operations.ts';
 import { applyOperations } from './protocol/patch.ts';
 import { fold } from './protocol/paths.ts';
 import { shows } from './protocol/projection.ts';
@@ -29,8 +30,6 @@ const PLACE: Place = {
   },
 };
 
-const isOnMembers = ({ path }: Operation): boolean => path[0] === MEMBERS;
-
 /** SCIM Groups are the organization's groups. The directory names and fills them, and never sets their scopes. */
 export const groups: Resource<Group> = {
   type: GROUP,
@@ -49,18 +48,11 @@ export const groups: Resource<Group> = {
     requireActive(work.organization);
     const fields = fieldsAfter({}, operations);
     await requireFreeName(work, fields.name);
-    return changeMembers(work, await createGroup(work, { ...fields, scopes: [] }), operations.filter(isOnMembers));
+    return changeMembers(work, await createGroup(work, { ...fields, scopes: [] }), operations, new Faults());
   },
-  async update(work, before, operations, whole) {
-    const fields = fieldsAfter(whole ? {} : attributesOf(before), operations);
-    let group = before;
-    if (fields.name !== before.name || fields.external_id !== before.external_id) {
-      requireActive(work.organization);
-      requireNotOwners(before);
-      if (fold(fields.name) !== fold(before.name)) await requireFreeName(work, fields.name);
-      group = await updateGroup(work, before, fields);
-    }
-    return changeMembers(work, group, operations.filter(isOnMembers));
+  async update(work, before, operations, whole, faults) {
+    const group = await rename(work, before, operations, whole).catch((error) => faults.note(error) ?? before);
+    return changeMembers(work, group, operations, faults);
   },
   async remove(work, group) {
     requireNotOwners(group);
@@ -77,6 +69,15 @@ export const groups: Resource<Group> = {
     }));
   },
 };
+
+async function rename(work: OrganizationWork, group: Group, operations: Operation[], whole: boolean): Promise<Group> {
+  const fields = fieldsAfter(whole ? {} : attributesOf(group), operations);
+  if (fields.name === group.name && fields.external_id === group.external_id) return group;
+  requireActive(work.organization);
+  requireNotOwners(group);
+  if (fold(fields.name) !== fold(group.name)) await requireFreeName(work, fields.name);
+  return updateGroup(work, group, fields);
+}
 
 function attributesOf({ name, external_id }: Group): JsonObject {
   return { externalId: external_id ?? undefined, displayName: name };

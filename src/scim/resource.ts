@@ -6,7 +6,8 @@ import type { OrganizationWork } from '../organizations/model.ts';
 import type { JsonObject } from '../platform/json.ts';
 import type { Directory } from './door.ts';
 import type { ResourceType } from './protocol/attributes.ts';
-import { type Operation, readPatch, readResource } from './protocol/operations.ts';
+import { Faults } from './protocol/faults.ts';
+import { deactivates, isOnMembers, type Operation, readPatch, readResource } from './protocol/operations.ts';
 import { type Projection, project, readProjection } from './protocol/projection.ts';
 import { type Found, listResponse, readSearch, type Search } from './protocol/search.ts';
 import { requireObject } from './protocol/values.ts';
@@ -38,8 +39,8 @@ export interface Resource<Row> {
   search(work: OrganizationWork, search: Search): Promise<Found<Row>>;
   get(work: OrganizationWork, id: string): Promise<Row>;
   create(work: OrganizationWork, operations: Operation[]): Promise<Row>;
-  /** With `whole`, as for PUT, the operations start from nothing. */
-  update(work: OrganizationWork, row: Row, operations: Operation[], whole: boolean): Promise<Row>;
+  /** With `whole`, as for PUT, the operations start from nothing. Only a change of members still has `faults` to answer for. */
+  update(work: OrganizationWork, row: Row, operations: Operation[], whole: boolean, faults: Faults): Promise<Row>;
   remove(work: OrganizationWork, row: Row): Promise<void>;
   describe(work: OrganizationWork, rows: Row[], projection: Projection): Promise<Described[]>;
 }
@@ -73,7 +74,9 @@ export function resourceEndpoints<Row>(resource: Resource<Row>): ScimEndpoint[] 
   const read = (request: Request) =>
     request.directory.read(async (work) => (await present(request, work, [await resource.get(work, request.id)]))[0]);
   const create = async (request: Request) => {
-    const operations = readResource(type, await bodyOf(request));
+    const faults = new Faults();
+    const operations = readResource(type, await bodyOf(request), faults);
+    faults.throwFirst();
     const [created] = await request.directory.change(async (work) =>
       present(request, work, [await resource.create(work, operations)]),
     );
@@ -82,10 +85,12 @@ export function resourceEndpoints<Row>(resource: Resource<Row>): ScimEndpoint[] 
     return created;
   };
   const update = async (request: Request, whole: boolean) => {
-    const operations = (whole ? readResource : readPatch)(type, await bodyOf(request));
+    const faults = new Faults();
+    const operations = (whole ? readResource : readPatch)(type, await bodyOf(request), faults);
+    if (!deactivates(operations) && !operations.some(isOnMembers)) faults.throwFirst();
     const isQuiet = !whole && resource.quietPatch && !readProjection(type, request.ctx.query).only;
     return request.directory.change(async (work) => {
-      const row = await resource.update(work, await resource.get(work, request.id), operations, whole);
+      const row = await resource.update(work, await resource.get(work, request.id), operations, whole, faults);
       return isQuiet ? undefined : (await present(request, work, [row]))[0];
     });
   };

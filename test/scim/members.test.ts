@@ -101,7 +101,7 @@ describe('A directory, with members,', () => {
       expect(await scim.find('/Users', `id eq "${user.id}" or userName eq "${user.email ?? user.userName}"`)).to.be
         .empty;
       expect(await scim.find('/Groups', `members eq "${user.id}"`)).to.be.empty;
-      expectError(await scim.changeMembers(group, 'add', [user]), 400, 'invalidValue', user.id);
+      expect((await scim.changeMembers(group, 'add', [user])).status).to.equal(204);
     }
     expect((await scim.ok.get(`/Groups/${group.id}`)).members).to.deep.equal([]);
     await scim.changeMembers(group, 'replace', []);

@@ -19,7 +19,7 @@ describe('A directory, with scopes,', () => {
     const [allowed, beyond] = [await groupWith(['admin', 'reports:read']), await groupWith(['billing:write'])];
     expect((await scim.changeMembers(allowed, 'add', [user])).status).to.equal(204);
     await tenant.core.ok.patch(`${scim.org.path}/members/${holder.id}`, { groups: [beyond.id] });
-    expectError(await scim.changeMembers(beyond, 'replace', [user]), 403, undefined, 'billing:write');
+    expectError(await scim.changeMembers(beyond, 'add', [user]), 403, undefined, 'billing:write');
     expect((await scim.member(user)).effective_scopes).to.deep.equal(['admin', 'member', 'reports:read']);
     expect((await scim.member(holder)).groups).to.deep.equal([beyond.id]);
     await scim.changeMembers(beyond, 'remove', [holder]);

@@ -130,7 +130,7 @@ describe('Writing over SCIM', () => {
       [user, 'add', 'ims', many(20, (index) => `${index}`.repeat(1000)), 'invalidValue', '16384 bytes'],
       [group, 'replace', 'displayName', 'two\nlines', 'invalidValue', 'one line'],
       [group, 'add', 'members', [{ display: 'Ada' }], 'invalidValue', 'needs a value'],
-      [group, 'add', 'members', [...refs(user), { value: 'nobody' }], 'invalidValue', 'nobody'],
+      [group, 'add', 'members', [...refs(user), 7], 'invalidValue', 'a list of objects'],
       [group, 'remove', 'members[display eq "Ada"]', undefined, 'invalidFilter', 'by id'],
     ]) {
       const address = resource.meta.location.replace(scim.token.base_url, '');

@@ -1,5 +1,6 @@
 import { MEMBERS } from './attributes.ts';
 import { ScimError } from './errors.ts';
+import type { Faults } from './faults.ts';
 import type { Filter } from './filter.ts';
 import type { Operation } from './operations.ts';
 import { readEntries } from './values.ts';
@@ -12,26 +13,35 @@ export interface MemberPlan {
   clears: boolean;
 }
 
-export function planMembers(operations: Operation[]): MemberPlan {
+export function planMembers(operations: Operation[], faults: Faults): MemberPlan {
   const isWanted = new Map<string, boolean>();
   let clears = false;
   for (const { op, path, filter, value = null } of operations) {
     if (path.length > 1 || (filter && op !== 'remove')) {
-      throw new ScimError('invalidPath', 'Members are added and removed whole, and only a removal takes a filter.');
+      faults.note(
+        new ScimError('invalidPath', 'Members are added and removed whole, and only a removal takes a filter.'),
+      );
+      continue;
     }
+    const entries = [value].flat().filter((entry) => entry !== null && entry !== '');
+    const named = filter
+      ? faults.attempt(() => idsPickedBy(filter))
+      : entries.flatMap((entry) => faults.attempt(() => idsIn(entry)));
+    // A list of which nothing can be read does not say that the group is empty.
+    if (entries.length > 0 && named.length === 0) continue;
     // Entra ID names those to remove in the value, where the standard alone would have the group emptied.
     if (op === 'replace' || (op === 'remove' && !filter && value === null)) {
       clears = true;
       isWanted.clear();
     }
-    for (const id of filter ? idsPickedBy(filter) : idsIn(value)) isWanted.set(id, op !== 'remove');
+    for (const id of named) isWanted.set(id, op !== 'remove');
   }
   const ids = [...isWanted.keys()];
   return { clears, wanted: ids.filter((id) => isWanted.get(id)), unwanted: ids.filter((id) => !isWanted.get(id)) };
 }
 
-function idsIn(members: unknown): string[] {
-  return readEntries(MEMBERS, members).map(({ value }) => {
+function idsIn(entry: unknown): string[] {
+  return readEntries(MEMBERS, [entry]).map(({ value }) => {
     if (typeof value === 'string') return value;
     throw new ScimError('invalidValue', 'Each of members needs a value, which is a user’s id.');
   });

@@ -1,5 +1,6 @@
-import type { ResourceType } from './attributes.ts';
+import { MEMBERS, type ResourceType } from './attributes.ts';
 import { quoted, ScimError } from './errors.ts';
+import type { Faults } from './faults.ts';
 import { type Filter, parseValueFilter } from './filter.ts';
 import { type Path, pathIn } from './paths.ts';
 import { booleanOf, field, requireObject } from './values.ts';
@@ -19,27 +20,21 @@ export interface Operation extends Target {
 const OPS = ['add', 'replace', 'remove'] as const;
 const MAX_OPERATIONS = 1000;
 
-export function readResource(type: ResourceType, body: unknown): Operation[] {
-  return bounded(eachAttribute(type, 'replace', requireObject(body, 'The body')));
+export function readResource(type: ResourceType, body: unknown, faults: Faults): Operation[] {
+  return bounded(eachAttribute(type, 'replace', requireObject(body, 'The body'), faults), faults);
 }
 
-export function readPatch(type: ResourceType, body: unknown): Operation[] {
+export function readPatch(type: ResourceType, body: unknown, faults: Faults): Operation[] {
   const operations = field(requireObject(body, 'The body'), 'Operations');
   if (!Array.isArray(operations) || operations.length === 0) {
     throw new ScimError('invalidSyntax', 'Operations must be a list of one or more operations.');
   }
-  const faults: ScimError[] = [];
-  const read = bounded(operations).flatMap((operation) => {
-    try {
-      return readOperation(type, operation);
-    } catch (error) {
-      if (!(error instanceof ScimError)) throw error;
-      faults.push(error);
-      return [];
-    }
-  });
-  if (faults[0] && !deactivates(read)) throw faults[0];
-  return bounded(read);
+  const read = bounded(operations, faults).flatMap((each) => faults.attempt(() => readOperation(type, each, faults)));
+  return bounded(read, faults);
+}
+
+export function isOnMembers({ path }: Operation): boolean {
+  return path[0] === MEMBERS;
 }
 
 /** A leaver must lose their access whatever else is wrong with the request, since a directory would only repeat it. */
@@ -48,12 +43,14 @@ export function deactivates(operations: Operation[]): boolean {
   return last?.op !== 'remove' && booleanOf(last?.value) === false;
 }
 
-function bounded<Item>(operations: Item[]): Item[] {
-  if (operations.length <= MAX_OPERATIONS) return operations;
-  throw new ScimError('tooMany', `A request can have ${MAX_OPERATIONS} operations at most.`);
+function bounded<Item>(operations: Item[], faults: Faults): Item[] {
+  if (operations.length > MAX_OPERATIONS) {
+    faults.note(new ScimError('tooMany', `A request can have ${MAX_OPERATIONS} operations at most.`));
+  }
+  return operations;
 }
 
-function readOperation(type: ResourceType, input: unknown): Operation[] {
+function readOperation(type: ResourceType, input: unknown, faults: Faults): Operation[] {
   const operation = requireObject(input, 'An operation');
   const [word, path, value] = ['op', 'path', 'value'].map((name) => field(operation, name));
   const op = OPS.find((known) => typeof word === 'string' && known === word.toLowerCase());
@@ -61,7 +58,7 @@ function readOperation(type: ResourceType, input: unknown): Operation[] {
   if (op !== 'remove' && value === undefined) throw new ScimError('invalidValue', `To ${op} takes a value.`);
   if (path === undefined || path === null || path === '') {
     if (op === 'remove') throw new ScimError('noTarget', 'To remove takes a path.');
-    return eachAttribute(type, op, requireObject(value, 'With no path, the value'));
+    return eachAttribute(type, op, requireObject(value, 'With no path, the value'), faults);
   }
   if (typeof path !== 'string') throw new ScimError('invalidPath', 'path must be a string.');
   const target = targetOf(type, path);
@@ -75,12 +72,14 @@ function readOperation(type: ResourceType, input: unknown): Operation[] {
 }
 
 // What is unknown, read-only or a password is passed over. Entra ID writes whole paths as keys here.
-function eachAttribute(type: ResourceType, op: Operation['op'], attributes: object): Operation[] {
-  return bounded(Object.entries(attributes)).flatMap(([name, value]) => {
-    if (name === type.schema.id) return eachAttribute(type, op, requireObject(value, name));
-    const target = targetOf(type, name);
-    return target?.path.every(({ mutability }) => !mutability) ? [{ op, ...target, value }] : [];
-  });
+function eachAttribute(type: ResourceType, op: Operation['op'], attributes: object, faults: Faults): Operation[] {
+  return bounded(Object.entries(attributes), faults).flatMap(([name, value]) =>
+    faults.attempt(() => {
+      if (name === type.schema.id) return eachAttribute(type, op, requireObject(value, name), faults);
+      const target = targetOf(type, name);
+      return target?.path.every(({ mutability }) => !mutability) ? [{ op, ...target, value }] : [];
+    }),
+  );
 }
 
 function targetOf(type: ResourceType, text: string): Target | undefined {
