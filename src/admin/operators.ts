@@ -7,7 +7,7 @@ import { superAdminOrganization } from '../organizations/super-admin.ts';
 import { DAY } from '../platform/clock.ts';
 import { sealFlowFor } from '../sign-in/flow.ts';
 import { claimAddress, createUser, updateUser } from '../users/changes.ts';
-import { findUserByEmail, type User } from '../users/model.ts';
+import { findUserByEmail, getUser, type User } from '../users/model.ts';
 
 export const WELCOME_PATH = '/console/welcome';
 
@@ -20,7 +20,7 @@ export async function seatOperator(outer: IssuerWork, email: string): Promise<Us
   const member = await findMember(work, user.id);
   if (member) await updateMember(work, member, { status: 'active', scopes: [...member.scopes, 'owner'] });
   else await addMember(work, { member_id: user.id, scopes: ['owner'] });
-  return user;
+  return getUser(work, { user_id: user.id }, false);
 }
 
 /** Returns the link with which the new operator sets a password and enters the console. */

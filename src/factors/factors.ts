@@ -7,7 +7,8 @@ import { now } from '../platform/clock.ts';
 import { type Rows, rowsOf } from '../platform/database.ts';
 import { hashSecret } from '../platform/secrets.ts';
 import { endAllSessions } from '../sessions/changes.ts';
-import { getUser, presentUser, type User } from '../users/model.ts';
+import { presentUser, type User } from '../users/model.ts';
+import { forgetProvidersWord, noteProvidersWord } from '../users/providers-word.ts';
 
 export interface Factor {
   issuer_id: string;
@@ -18,7 +19,6 @@ export interface Factor {
   credential_id: string | null;
   public_key: Buffer | null;
   counter: number;
-  by_provider: boolean;
   created_at: number;
   used_at: number | null;
 }
@@ -45,11 +45,10 @@ export async function addFactor(
   factor: NewFactor,
   byProvider: boolean,
 ): Promise<string[] | undefined> {
-  const held = await factorsOf(work, user.id).pluck('by_provider');
+  const held = await factorsOf(work, user.id).pluck('id');
   if (held.length >= MAX_FACTORS) throw conflict(`An account can have ${MAX_FACTORS} factors at most.`);
-  // A factor that such a one let in is worth no more than it.
-  const by_provider = byProvider || held.includes(true);
-  const row = { ...factor, by_provider, issuer_id: work.issuer.id, user_id: user.id, created_at: now() };
+  if (byProvider) await noteProvidersWord(work, user, 'factors');
+  const row = { ...factor, issuer_id: work.issuer.id, user_id: user.id, created_at: now() };
   await refusingDuplicates(work.db('factors').insert(row), { factors_credential: 'This passkey is already in use.' });
   await announce(work, user, `${factor.type}_added`);
   return held.length === 0 ? renewRecoveryCodes(work, user) : undefined;
@@ -66,16 +65,11 @@ export async function resetFactors(work: IssuerWork, user: User): Promise<void> 
   await removeAllFactors(work, user);
 }
 
-/** For a new operator: a customer's provider must not keep a way into the account. */
-export async function removeProvidersFactors(work: IssuerWork, userId: string): Promise<void> {
-  if (!(await factorsOf(work, userId).where({ by_provider: true }).first())) return;
-  await removeAllFactors(work, await getUser(work, { user_id: userId }, true));
-}
-
-async function removeAllFactors(work: IssuerWork, user: User): Promise<void> {
+export async function removeAllFactors(work: IssuerWork, user: User): Promise<void> {
   await factorsOf(work, user.id).delete();
   await recoveryCodesOf(work, user.id).delete();
   await endAllSessions(work, user.id, 'factors_reset');
+  await forgetProvidersWord(work, user, 'factors');
   await announce(work, user, 'reset');
 }
 

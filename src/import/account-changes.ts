@@ -43,7 +43,7 @@ export function filled(person: Person, account: User, given: Given, warnings: st
   if (person.password_hash && !given.password_hash && person.password_hash !== account.password_hash) {
     const unproven = person.email_verified === false;
     if (account.password_hash) warnings.push('has a password already, which is kept');
-    else if (unproven && account.email_verified)
+    else if (unproven && (account.email_verified || account.once_verified))
       warnings.push('is proven here but not in the file, so its password is not imported');
     else Object.assign(after, { password_hash: person.password_hash }, unproven && { self_registered: true });
   }

@@ -1,6 +1,5 @@
 import { clientsOf } from '../clients/model.ts';
 import { type NewEvent, recordEvent, recordEvents } from '../events/record.ts';
-import { removeProvidersFactors } from '../factors/factors.ts';
 import { groupsOf } from '../groups/model.ts';
 import { conflict, found, invalidField } from '../http/errors.ts';
 import { mergeMetadata } from '../http/validate.ts';
@@ -18,6 +17,7 @@ import { nextVersion, now } from '../platform/clock.ts';
 import { isId, newId } from '../platform/ids.ts';
 import { given } from '../platform/json.ts';
 import { usersOf } from '../users/model.ts';
+import { startAfreshAsOperator } from '../users/new-operator.ts';
 import { type DirectoryColumns, findMember, getMember, type Member, type Membership, presentMember } from './model.ts';
 import { withdrawOffers } from './offers.ts';
 import type { MemberChanges, NewMember } from './schemas.ts';
@@ -46,7 +46,7 @@ export async function addMember(
   };
   await work.db('memberships').insert({ ...membership, ...fromDirectory });
   await countMembers(work, +1);
-  if (organization.is_super_admin && !isAgent) await removeProvidersFactors(work, member_id);
+  if (organization.is_super_admin && !isAgent) await startAfreshAsOperator(work, member_id);
   const member = await getMember(work, membership);
   await recordEvent(work, 'organization.membership.created', presentMember(member), organization.id);
   return member;

@@ -6,6 +6,7 @@ import { given, type JsonObject } from '../platform/json.ts';
 import { oneLine } from '../platform/text.ts';
 import { claimAddress, createUser, updateUser } from '../users/changes.ts';
 import { findUserByEmail, type User, usersOf } from '../users/model.ts';
+import { noteProvidersWord } from '../users/providers-word.ts';
 import { domainsOf } from './people.ts';
 import { quoted, ScimError } from './protocol/errors.ts';
 
@@ -79,7 +80,11 @@ export async function moveAddress(
   }
   if (await findUserByEmail(work, email))
     return new ScimError('uniqueness', `Another account has the address ${email}.`);
-  await updateUser(work, await vouchFor(work, user), { email, email_verified: true });
+  await noteProvidersWord(
+    work,
+    await updateUser(work, await vouchFor(work, user), { email, email_verified: true }),
+    'address',
+  );
   return undefined;
 }
 

@@ -8,9 +8,19 @@ import { queueLogouts } from './back-channel.ts';
 import { presentSession, SESSION_LIFETIME, type Session } from './model.ts';
 
 type EndReason =
-  'logout' | 'revoked' | 'user_blocked' | 'user_deleted' | 'password_changed' | 'address_claimed' | 'factors_reset';
+  | 'logout'
+  | 'revoked'
+  | 'user_blocked'
+  | 'user_deleted'
+  | 'password_changed'
+  | 'address_claimed'
+  | 'factors_reset'
+  | 'made_operator';
 
-type SignIn = Pick<Session, 'user_id' | 'domain' | 'methods' | 'authenticated_at' | 'ip' | 'user_agent'>;
+type SignIn = Pick<
+  Session,
+  'user_id' | 'domain' | 'methods' | 'authenticated_at' | 'factor_shown_at' | 'ip' | 'user_agent'
+>;
 
 /**
  * Signs a browser in, and returns its cookie. The cookie is always new, so one planted beforehand is worth nothing.

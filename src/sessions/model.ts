@@ -21,6 +21,7 @@ export interface Session {
   cookie_hash: Buffer;
   methods: SignInMethod[];
   authenticated_at: number;
+  factor_shown_at: number | null;
   ip: string | null;
   user_agent: string | null;
   client_ids: string[];

@@ -23,6 +23,7 @@ export interface Progress {
   user: Pick<User, 'id' | 'email' | 'sign_in_epoch'>;
   methods: SignInMethod[];
   authenticatedAt: number;
+  factorShownAt?: number | null;
   /** The sign-in that showed some of the methods. They count only while it stands. */
   builtOn?: string;
 }
@@ -37,12 +38,11 @@ export async function signInWith(visit: Visit, flow: Flow, user: User, method: S
   }
   // The time starts again, so an old second factor must not ride along and look new.
   const kept = earlier?.methods.filter((each) => (flow.fresh ? isConnection(each) : !isMultiFactor([each]))) ?? [];
-  return completeSignIn(visit, flow, {
-    user,
-    methods: [...kept, method],
-    authenticatedAt: now(),
-    builtOn: earlier?.id,
-  });
+  return completeSignIn(
+    visit,
+    flow,
+    having({ user, methods: kept, authenticatedAt: now(), builtOn: earlier?.id }, method),
+  );
 }
 
 /** Every way of signing in ends here, so this is where the rules on who may be signed in are kept. */
@@ -77,6 +77,7 @@ export async function establishSession(visit: Visit, progress: Progress): Promis
       domain: site.domain,
       methods: [...new Set(methods)],
       authenticated_at: authenticatedAt,
+      factor_shown_at: progress.factorShownAt ?? null,
     };
     const browser = {
       ip: clientAddress(ctx, platform.settings),
@@ -95,11 +96,15 @@ export function pendingProgress(visit: Visit): Progress | undefined {
   return visit.platform.vault.openNote(pendingPurpose(visit), visit.ctx.cookies.get(PENDING_COOKIE));
 }
 
-export function progressOf(user: User, { id, methods, authenticated_at }: Session): Progress {
-  return { user, methods, authenticatedAt: authenticated_at, builtOn: id };
+export function progressOf(user: User, { id, methods, authenticated_at, factor_shown_at }: Session): Progress {
+  return { user, methods, authenticatedAt: authenticated_at, factorShownAt: factor_shown_at, builtOn: id };
 }
 
 /** With one more method, which has just been checked. */
 export function having(progress: Progress, method: SignInMethod): Progress {
-  return { ...progress, methods: [...progress.methods, method] };
+  return {
+    ...progress,
+    methods: [...progress.methods, method],
+    ...(isMultiFactor([method]) && { factorShownAt: now() }),
+  };
 }

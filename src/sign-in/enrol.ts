@@ -57,11 +57,10 @@ async function enrol(visit: Visit): Promise<void> {
       credential ? { key: 'problem.passkey' } : { key: 'problem.code', field: 'code' },
     );
 
-  const byProvider = await restsOnProvider(visit, signedIn);
-  const codes = await changeFactors(visit, flow, async (change, { user }) => {
+  const codes = await changeFactors(visit, flow, async (change, held) => {
     // A reload sends the form again, and a seed that is stored twice would take each code twice.
     if (!credential && !(await spendOnce(change.db, `enrolment ${seed}`, now() + SEED_LIFETIME))) return undefined;
-    return addFactor(change, user, factor, byProvider);
+    return addFactor(change, held.user, factor, await restsOnProvider(change, held));
   });
   await establishSession(visit, having(progressOf(user, session), factor.type));
   if (codes) render(visit, 'recovery-codes', { codes, next: site.url + flow.next });

@@ -4,9 +4,9 @@ import { findMember } from '../memberships/model.ts';
 import { superAdminOrganization } from '../organizations/super-admin.ts';
 import { changeAs, PageRedirect, type Visit } from '../pages/page.ts';
 import { now } from '../platform/clock.ts';
-import { isMultiFactor, missingStep } from '../sessions/assurance.ts';
 import type { Session } from '../sessions/model.ts';
 import { getUser, type User } from '../users/model.ts';
+import { isUsersOwn } from '../users/providers-word.ts';
 import { RECENT } from './complete.ts';
 import { type Flow, flowUrl } from './flow.ts';
 
@@ -30,7 +30,9 @@ export async function requireRecentSignIn(visit: Visit, onward: Flow): Promise<S
   if (session.authenticated_at < now() - RECENT || (await reachesOperatorBySso(visit, user, session))) {
     throw new PageRedirect(flowUrl(visit, '/sign-in', { ...flow, fresh: true }));
   }
-  if (!isMultiFactor(session.methods) && (await factorsOf(work, user.id).first())) {
+  // Not by its methods alone, which may name a factor that has since been removed.
+  const oldest = await factorsOf(work, user.id).orderBy('created_at').first();
+  if (oldest && oldest.created_at > (session.factor_shown_at ?? 0)) {
     throw new PageRedirect(flowUrl(visit, '/second-factor', flow));
   }
   return { user, session };
@@ -47,15 +49,16 @@ export function changeFactors<T>(
   );
 }
 
-/** Whether a customer's provider is all that vouches for this sign-in. */
-export async function restsOnProvider({ work }: Visit, { user, session }: SignedIn): Promise<boolean> {
-  const rules = { superAdmin: true as const, connection: (await superAdminOrganization(work)).assurance?.connection };
-  return missingStep(rules, { email: user.email, methods: session.methods }) === 'login_method_not_allowed';
+/** Whether a customer's provider or directory could be all that is behind this sign-in. */
+export async function restsOnProvider(work: IssuerWork, { user, session }: SignedIn): Promise<boolean> {
+  if (isUsersOwn(user, session.methods)) return false;
+  const operatorsOwn = (await superAdminOrganization(work)).assurance?.connection?.key;
+  return !(operatorsOwn && session.methods.includes(operatorsOwn));
 }
 
 // Otherwise a customer's provider could add a passkey to an operator's account, and come back in with that.
 async function reachesOperatorBySso(visit: Visit, user: User, session: Session): Promise<boolean> {
-  if (!(await restsOnProvider(visit, { user, session }))) return false;
+  if (!(await restsOnProvider(visit.work, { user, session }))) return false;
   const organization = await superAdminOrganization(visit.work);
   return (await findMember({ ...visit.work, organization }, user.id)) !== undefined;
 }

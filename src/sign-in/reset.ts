@@ -5,6 +5,7 @@ import { normalizeEmail } from '../platform/addresses.ts';
 import { updateUser } from '../users/changes.ts';
 import { findUserByEmail } from '../users/model.ts';
 import { hashPassword } from '../users/passwords.ts';
+import { noteProvidersWord } from '../users/providers-word.ts';
 import { signInWith } from './complete.ts';
 import { openFlow } from './flow.ts';
 import { type FormProblem, requireMethod, showForm, weakPassword } from './forms.ts';
@@ -45,9 +46,12 @@ async function setPassword(visit: Visit): Promise<void> {
   const weakness = await weakPassword(visit, link.email);
   if (weakness) return show(visit, weakness);
   const password_hash = await hashPassword(visit.field('password'));
-  const user = await changeAs(withoutSignIn(visit), link.user_id, async (work) =>
-    updateUser(work, found(await redeemLink(work, link), 'user'), { password_hash }),
-  );
+  const user = await changeAs(withoutSignIn(visit), link.user_id, async (work) => {
+    const saved = await updateUser(work, found(await redeemLink(work, link), 'user'), { password_hash });
+    // A directory that chose the mailbox may be the one who read this link.
+    if (saved.on_providers_word.includes('address')) await noteProvidersWord(work, saved, 'password');
+    return saved;
+  });
   await signInWith(visit, flow, user, 'password');
 }
 

@@ -6,7 +6,7 @@ import { type Organization, type OrganizationWork, ownedBy } from '../organizati
 import { domainOf, normalizeEmail } from '../platform/addresses.ts';
 import { oneLine } from '../platform/text.ts';
 import { claimAddress, createUser } from '../users/changes.ts';
-import { findUserByEmail, type User, usersOf } from '../users/model.ts';
+import { findUserByEmail, getUser, type User, usersOf } from '../users/model.ts';
 import { connectionKey, verifiedDomains } from './connection.ts';
 import { type Assertion, SsoFailure } from './protocol.ts';
 
@@ -61,7 +61,8 @@ export async function admit(work: OrganizationWork, assertion: Assertion, circum
   // With no seat left, someone who has an account still gets into it: they may belong to other organizations.
   if (joins && hasFreeSeat(organization) && !(await findMember(work, user.id)))
     await addMember(work, { member_id: user.id });
-  return user;
+  // Read again, since joining the operators ends every sign-in, and this one is to go on.
+  return organization.is_super_admin ? getUser(work, { user_id: user.id }, false) : user;
 }
 
 // A link lapses when its account moves to an address that the organization does not hold.

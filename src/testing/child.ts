@@ -32,7 +32,15 @@ const commands: Commands = {
   async startSession({ userId, methods }) {
     if (!platform) throw new Error('Muster has not started');
     const issuer = await chosenIssuer(platform);
-    const signIn = { user_id: userId, methods, domain: '', authenticated_at: now(), ip: null, user_agent: null };
+    const signIn = {
+      user_id: userId,
+      methods,
+      domain: '',
+      authenticated_at: now(),
+      factor_shown_at: null,
+      ip: null,
+      user_agent: null,
+    };
     const cookie = await transact(platform, (work) =>
       startSession(inIssuer(work, issuer, { type: 'user', id: userId }), signIn, undefined),
     );

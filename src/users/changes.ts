@@ -2,7 +2,6 @@ import { recordEvent } from '../events/record.ts';
 import { refusingDuplicates } from '../http/errors.ts';
 import { mergeMetadata } from '../http/validate.ts';
 import type { IssuerWork } from '../issuers/model.ts';
-import { leaveAllOrganizations } from '../memberships/changes.ts';
 import { protectOperator } from '../organizations/super-admin.ts';
 import { nextVersion, now } from '../platform/clock.ts';
 import { newId } from '../platform/ids.ts';
@@ -23,6 +22,8 @@ export function draftUser(work: IssuerWork, fields: Hashed<NewUser>, selfRegiste
     email: requireEmail(fields.email, 'email'),
     email_verified: fields.email_verified ?? false,
     self_registered: selfRegistered,
+    once_verified: fields.email_verified ?? false,
+    on_providers_word: [],
     password_hash: fields.password_hash ?? null,
     sign_in_epoch: 0,
     profile: mergePatch({}, fields.profile),
@@ -44,13 +45,16 @@ export async function createUser(work: IssuerWork, fields: Hashed<NewUser>, self
 
 export async function updateUser(work: IssuerWork, user: User, changes: Hashed<UserChanges>): Promise<User> {
   const email = changes.email === undefined ? user.email : requireEmail(changes.email, 'email');
-  const saved = await save(work, user, {
+  const saved = await saveUser(work, user, {
     email,
     email_verified: changes.email_verified ?? (user.email_verified && email === user.email),
     password_hash: changes.password_hash ?? user.password_hash,
     profile: mergePatch(user.profile, changes.profile),
     metadata: mergeMetadata(user.metadata, changes.metadata),
     status: changes.status ?? user.status,
+    // A password that an operator sets owes nothing to the one before.
+    ...(changes.password_hash &&
+      work.actor.id !== user.id && { on_providers_word: user.on_providers_word.filter((part) => part !== 'password') }),
   });
   if (changes.status === 'blocked') await endAllSessions(work, user.id, 'user_blocked');
   else if (changes.password_hash) await endAllSessions(work, user.id, 'password_changed');
@@ -63,9 +67,12 @@ export async function updateUser(work: IssuerWork, user: User, changes: Hashed<U
  */
 export async function claimAddress(work: IssuerWork, user: User): Promise<User> {
   if (user.email_verified) return user;
-  if (!isUnproven(user)) return save(work, user, { email_verified: true });
+  if (!isUnproven(user)) return saveUser(work, user, { email_verified: true });
   await evictMaker(work, user);
-  return save(work, await getUser(work, { user_id: user.id }, false), { email_verified: true, password_hash: null });
+  return saveUser(work, await getUser(work, { user_id: user.id }, false), {
+    email_verified: true,
+    password_hash: null,
+  });
 }
 
 /** Takes away every way in but the password, which the caller replaces as it saves the account. */
@@ -76,20 +83,10 @@ export async function evictMaker(work: IssuerWork, user: User): Promise<void> {
   }
 }
 
-/** The account can be restored for 30 days. Its sign-ins end, and its seats are freed, at once. */
-export async function deleteUser(work: IssuerWork, user: User): Promise<void> {
-  await save(work, user, { deleted_at: now() });
-  await endAllSessions(work, user.id, 'user_deleted');
-  await leaveAllOrganizations(work, user.id);
-}
-
-export function restoreUser(work: IssuerWork, user: User): Promise<User> {
-  return save(work, user, { deleted_at: null });
-}
-
-async function save(work: IssuerWork, user: User, changes: Partial<User>): Promise<User> {
+export async function saveUser(work: IssuerWork, user: User, changes: Partial<User>): Promise<User> {
   await protectOperator(work, user.id);
-  const columns = { ...changes, updated_at: nextVersion(user) };
+  const once_verified = user.once_verified || user.email_verified || changes.email_verified === true;
+  const columns = { ...changes, once_verified, updated_at: nextVersion(user) };
   const update = work.db('users').where({ issuer_id: work.issuer.id, id: user.id }).update(columns);
   await refusingDuplicates(update, DUPLICATES);
   const saved = { ...user, ...columns };

@@ -11,6 +11,8 @@ export interface User {
   email: string;
   email_verified: boolean;
   self_registered: boolean;
+  once_verified: boolean;
+  on_providers_word: ('address' | 'password' | 'factors')[];
   password_hash: string | null;
   sign_in_epoch: number;
   profile: Profile;
@@ -26,9 +28,9 @@ export function usersOf({ db, issuer }: IssuerWork, deleted = false): Rows<User>
   return deleted ? users.whereNotNull('deleted_at') : users.whereNull('deleted_at');
 }
 
-/** It signed itself up and never proved its address, so it may be a squatter's. */
+/** It signed itself up and never proved an address, so it may be a squatter's. */
 export function isUnproven(user: User): boolean {
-  return user.self_registered && !user.email_verified;
+  return user.self_registered && !user.email_verified && !user.once_verified;
 }
 
 export async function getUser(work: IssuerWork, { user_id }: { user_id: string }, lock: boolean): Promise<User> {

@@ -21,7 +21,8 @@ export async function saveUsers(work: IssuerWork, changed: User[]): Promise<void
   const users = changed.map((user) => ({ ...user, updated_at: nextVersion(user) }));
   await work.db.raw(
     `UPDATE users SET (email_verified, self_registered, password_hash, profile, metadata, status, updated_at) =
-       (u.email_verified, u.self_registered, u.password_hash, u.profile, u.metadata, u.status, u.updated_at)
+       (u.email_verified, u.self_registered, u.password_hash, u.profile, u.metadata, u.status, u.updated_at),
+       once_verified = users.once_verified OR u.email_verified
      FROM jsonb_populate_recordset(CAST(NULL AS users), :users) u
      WHERE users.issuer_id = :issuer AND users.id = u.id AND users.id = ANY (:ids)`,
     { issuer: work.issuer.id, users: JSON.stringify(users), ids: users.map(({ id }) => id) },
