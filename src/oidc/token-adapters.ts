@@ -2,7 +2,7 @@ import { type Adapter, type AdapterPayload, errors } from 'oidc-provider';
 import { now, SECOND, toSeconds } from '../platform/clock.ts';
 import { unverifiedClaims } from '../tokens/access-tokens.ts';
 import { createGrant, hashSingleUse, revokeGrant, type SingleUseKind } from '../tokens/grants.ts';
-import { readAccessToken, readSingleUse } from '../tokens/read.ts';
+import { readAccessToken, readSingleUse, readStoredAccessToken } from '../tokens/read.ts';
 import { revokeAccessToken } from '../tokens/write.ts';
 import { recordOf } from './clients.ts';
 import { JWT_ALIAS } from './jwt-alias.ts';
@@ -49,8 +49,8 @@ export function accessTokenAdapter({ platform, site }: Realm, holder: 'user' | '
       const said = unverifiedClaims(site, jwt);
       // The library asks both adapters at once; only the right one goes to the database.
       if (!said || (said.sub === said.client_id) !== (holder === 'client')) return undefined;
-      const token =
-        state.alreadyRead?.jwt === jwt ? state.alreadyRead.token : await readAccessToken(platform, site, jwt, said);
+      const read = currentContext().oidc.route === 'revocation' ? readStoredAccessToken : readAccessToken;
+      const token = state.alreadyRead?.jwt === jwt ? state.alreadyRead.token : await read(platform, site, jwt, said);
       if (!token) return undefined;
       const { claims, grant, user, memberships } = token;
       state.accessToken = token;

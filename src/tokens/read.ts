@@ -34,6 +34,11 @@ export interface LiveAccessToken extends Partial<Holder> {
   memberships: LiveMembership[];
 }
 
+interface StoredAccessToken extends LiveAccessToken {
+  /** Whether it is the own token of an organization's service. */
+  of_service?: boolean;
+}
+
 const holderColumns = (pin: string): string => `
   to_json(g) AS grant,
   json_build_object('id', u.id, 'email', u.email, 'email_verified', u.email_verified,
@@ -70,7 +75,7 @@ const USER_TOKEN = lookup(
 const CLIENT_TOKEN = lookup(
   { client_id: 'text', ...PRESENTED },
   `
-  SELECT ${clientMembershipsSql('asked.pin')} AS memberships
+  SELECT ${clientMembershipsSql('asked.pin')} AS memberships, c.org_id IS NOT NULL AS of_service
   FROM access_tokens t JOIN clients c ON c.issuer_id = asked.issuer_id AND c.id = asked.client_id
   WHERE ${IS_PRESENTED} AND t.grant_id IS NULL`,
 );
@@ -84,15 +89,24 @@ export function readSingleUse(
   return batches.run(SINGLE_USE, [site.issuer.id, site.domain, hashSingleUse(kind, value)]);
 }
 
+/** A token that is good now. A service's own is not while its organization is not active. */
 export async function readAccessToken(
+  ...presented: Parameters<typeof readStoredAccessToken>
+): Promise<LiveAccessToken | undefined> {
+  const token = await readStoredAccessToken(...presented);
+  return token?.of_service && token.memberships[0]?.organization_status !== 'active' ? undefined : token;
+}
+
+/** For revoking, which must also reach a token that could become good again. */
+export async function readStoredAccessToken(
   { batches }: Platform,
   site: Site,
   jwt: string,
   claims = unverifiedClaims(site, jwt),
-): Promise<LiveAccessToken | undefined> {
+): Promise<StoredAccessToken | undefined> {
   if (!claims) return undefined;
   const token = [claims.jti, hashSecret(jwt), now(), claims.org_id ?? null];
   const [text, owner] = claims.sub === claims.client_id ? [CLIENT_TOKEN, claims.client_id] : [USER_TOKEN, site.domain];
-  const row = await batches.run<Omit<LiveAccessToken, 'claims'>>(text, [site.issuer.id, owner, ...token]);
+  const row = await batches.run<Omit<StoredAccessToken, 'claims'>>(text, [site.issuer.id, owner, ...token]);
   return row && { ...row, claims };
 }

@@ -52,9 +52,7 @@ describe('An organization’s services', () => {
     expect([claims.org_id, ids(claims)]).to.deep.equal([org.id, [org.id]]);
     await tenant.core.ok.patch(org.path, { status: 'suspended' });
     expect((await rejection(app.clientCredentials())).error).to.equal('unauthorized_client');
-    expect(await app.introspect(tokens.access_token))
-      .to.deep.include({ organizations: [] })
-      .and.not.to.have.property('org_id');
+    expect(await app.introspect(tokens.access_token)).to.deep.equal({ active: false });
     expectRefusal(await owner.api.post(`${org.path}/services`, { name: 'Another' }), 409, 'conflict');
     await owner.api.ok.delete(org.path);
     expect((await rejection(app.clientCredentials())).status).to.equal(401);
