@@ -1,5 +1,5 @@
 import type { Adapter, Configuration } from 'oidc-provider';
-import { render, renderNotice } from '../pages/render.ts';
+import { render, renderNotice, seeOther } from '../pages/render.ts';
 import { hashSingleUse } from '../tokens/grants.ts';
 import { surfaceOf } from './pages.ts';
 import { recordAdapter } from './record-adapter.ts';
@@ -45,6 +45,12 @@ export function deviceFlow(realm: Realm): NonNullable<Configuration['features']>
     enabled: true,
     deviceInfo: () => ({}),
     userCodeInputSource(ctx, _form, _out, error) {
+      const { session } = ctx.oidc;
+      // A post with no cookie starts again. Setting one here would let another site replace a sign-in's.
+      if (error && session && session.exp === undefined) {
+        Object.assign(session, { touched: false });
+        return seeOther(ctx, `${realm.site.url}/device`);
+      }
       const problem = error && {
         key: error.name === 'AbortedError' ? 'device.aborted' : 'device.wrong',
         field: 'user_code',
