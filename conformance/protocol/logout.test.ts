@@ -11,7 +11,6 @@ describe('Protocol: logout', () => {
   let usual: { id_token_hint: string; post_logout_redirect_uri: string };
 
   const open = (params: Params) => agent.open(`${target.metadata.end_session_endpoint}?${encode(params)}`);
-  const logOut = async (params: Params) => agent.submit(await open(params));
   const silently = async () => returned(await agent.open(target.rp.request({ prompt: 'none' })));
 
   beforeEach(async () => {
@@ -20,13 +19,13 @@ describe('Protocol: logout', () => {
   });
 
   it('ends the sign-in, and returns with the state (RP-Initiated Logout 2, 3)', async () => {
-    expect(returned(await logOut({ ...usual, state: 'a b&c' }), SIGNED_OUT)).to.deep.equal({ state: 'a b&c' });
+    expect(returned(await open({ ...usual, state: 'a b&c' }), SIGNED_OUT)).to.deep.equal({ state: 'a b&c' });
     expect(await silently()).to.include({ error: 'login_required' });
   });
 
   it('takes the request by POST (RP-Initiated Logout 2)', async () => {
     const page = await agent.open(target.metadata.end_session_endpoint, encode(usual));
-    expect(returned(await agent.submit(page), SIGNED_OUT)).to.deep.equal({});
+    expect(returned(page, SIGNED_OUT)).to.deep.equal({});
     expect(await silently()).to.include({ error: 'login_required' });
   });
 
@@ -37,8 +36,16 @@ describe('Protocol: logout', () => {
     expect(await silently()).to.include({ error: 'login_required' });
   });
 
+  it('asks first when the hint is not of this browser’s sign-in (RP-Initiated Logout 2)', async () => {
+    const other = target.newAgent();
+    const question = await other.open(`${target.metadata.end_session_endpoint}?${encode(usual)}`);
+    expect(await silently()).to.have.property('code');
+    expect(returned(await other.submit(question), SIGNED_OUT)).to.deep.equal({});
+    expect(await silently()).to.include({ error: 'login_required' });
+  });
+
   it('does not redirect when nothing says which client is asking (RP-Initiated Logout 3)', async () => {
-    const { url } = await logOut({ post_logout_redirect_uri: SIGNED_OUT });
+    const { url } = await agent.submit(await open({ post_logout_redirect_uri: SIGNED_OUT }));
     expect(url.origin).to.equal(new URL(target.issuer).origin);
   });
 
@@ -62,7 +69,7 @@ describe('Protocol: logout', () => {
   it('ends refresh tokens, except those with offline_access (Back-Channel Logout 2.7; Core 11)', async () => {
     const online = await target.rp.tokens({}, agent);
     const offline = await target.rp.tokens({ scope: 'openid offline_access' }, agent);
-    await logOut(usual);
+    await open(usual);
     expectError(await target.rp.refresh(online.refresh_token), 400, 'invalid_grant');
     expect(ok(await target.rp.refresh(offline.refresh_token))).to.have.property('access_token');
   });

@@ -36,12 +36,14 @@ export function browserSteps(issuer: string, suite: string, user: { email: strin
 
   const usual = [
     authorize(signIn(), returned),
-    logout(confirm, { task: 'Return after logout', match: `${suite}/test/*/post_logout_redirect*` }),
+    // With a hint for the browser's own sign-in, nothing is asked.
+    logout({ task: 'Return after logout', match: `${suite}/test/*/post_logout_redirect*` }),
   ];
   const signsInTwice = [authorize(signIn(capture('h1', 'Sign in', 'update-image-placeholder-optional')), returned)];
   const refusesRequest = (why: string) => [authorize(shows('See the refusal', 'main', why))];
   const refusesLogout = (why: string) => [usual[0], logout(shows('See the refusal', 'main', why))];
-  const staysAfterLogout = [usual[0], logout(confirm, shows('See that it is done', 'h1', 'signed out'))];
+  const isDone = shows('See that it is done', 'h1', 'signed out');
+  const staysAfterLogout = [usual[0], logout(confirm, isDone)];
 
   const exceptions = {
     'oidcc-prompt-login': signsInTwice,
@@ -54,7 +56,7 @@ export function browserSteps(issuer: string, suite: string, user: { email: strin
     'oidcc-rp-initiated-logout-bad-id-token-hint': refusesLogout('id_token_hint'),
     'oidcc-rp-initiated-logout-no-id-token-hint': staysAfterLogout,
     'oidcc-rp-initiated-logout-no-params': staysAfterLogout,
-    'oidcc-rp-initiated-logout-no-post-logout-redirect-uri': staysAfterLogout,
+    'oidcc-rp-initiated-logout-no-post-logout-redirect-uri': [usual[0], logout(isDone)],
     'oidcc-rp-initiated-logout-only-state': staysAfterLogout,
   };
   return {

@@ -2,6 +2,7 @@ import Provider, { type ClientMetadata, type JWKS, type Client as LibraryClient 
 import { type CachedClient, type Client, cachedClient, isPublic } from '../clients/model.ts';
 import { isTrialRedirect } from '../clients/trial.ts';
 import { matchesHash, newSecret } from '../platform/secrets.ts';
+import { boundJwts } from './bounds.ts';
 import { hideJwt } from './jwt-alias.ts';
 import type { Realm } from './request-state.ts';
 
@@ -39,7 +40,10 @@ export function adoptClients(provider: Provider, { platform, site }: Realm): voi
   const build = provider.Client.find.bind(provider.Client);
   const built = new WeakMap<Client, LibraryClient>();
   provider.Client.find = async (id) => {
-    if (Provider.ctx) hideJwt(Provider.ctx);
+    if (Provider.ctx) {
+      boundJwts(Provider.ctx);
+      hideJwt(Provider.ctx);
+    }
     const record = await cachedClient(platform, site.issuer.id, id);
     const client = record && (built.get(record) ?? (await build(id)));
     if (!client) return undefined;

@@ -9,10 +9,12 @@ import { SESSION_COOKIE, SESSION_LIFETIME } from '../sessions/model.ts';
 import { PROOF_ALGORITHMS } from '../verify/dpop.ts';
 import { findAccount } from './account.ts';
 import { adapterFor } from './adapter.ts';
+import { boundClaims } from './bounds.ts';
 import { recordOf } from './clients.ts';
 import { deviceFlow } from './device.ts';
 import { mayIntrospect } from './introspection.ts';
-import { renderError, renderLoggedOut, renderLogout } from './pages.ts';
+import { LOGOUT_PATH } from './logout.ts';
+import { renderError } from './pages.ts';
 import { authorizationPolicy, draftGrant } from './policy.ts';
 import type { Realm } from './request-state.ts';
 import { CLAIMS_BY_SCOPE, resourceServer, settleScopes } from './scopes.ts';
@@ -24,7 +26,7 @@ export const ENDPOINTS = {
   jwks: '/jwks.json',
   introspection: '/introspect',
   revocation: '/revoke',
-  end_session: '/logout',
+  end_session: LOGOUT_PATH,
   pushed_authorization_request: '/par',
   device_authorization: '/device-authorization',
   code_verification: '/device',
@@ -96,17 +98,14 @@ export function configurationFor(realm: Realm): Configuration {
       devInteractions: { enabled: false },
       dPoP: { enabled: true },
       pushedAuthorizationRequests: { enabled: true },
-      claimsParameter: { enabled: true },
+      claimsParameter: { enabled: true, assertClaimsParameter: boundClaims },
       deviceFlow: deviceFlow(realm),
       clientCredentials: { enabled: true },
       introspection: { enabled: true, allowedPolicy: mayIntrospect },
       revocation: { enabled: true, allowedPolicy: (_ctx, client, token) => token.clientId === client.clientId },
       resourceIndicators: { enabled: true, getResourceServerInfo: resourceServer, useGrantedResource: () => true },
-      rpInitiatedLogout: {
-        enabled: true,
-        logoutSource: (ctx) => renderLogout(realm, ctx),
-        postLogoutSuccessSource: (ctx) => renderLoggedOut(realm, ctx),
-      },
+      // For discovery and the clients' metadata. The pages are in logout.ts.
+      rpInitiatedLogout: { enabled: true },
     },
   };
 }

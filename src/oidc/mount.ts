@@ -5,6 +5,7 @@ import { senderOf } from '../pages/page.ts';
 import { seeOther, setPageHeaders } from '../pages/render.ts';
 import type { Platform } from '../platform/platform.ts';
 import { ENDPOINTS } from './configuration.ts';
+import { LOGOUT_PATH, serveLogout } from './logout.ts';
 import { answerPlainUserinfo } from './plain-userinfo.ts';
 import type { ProviderFor } from './provider.ts';
 import { stateOf } from './request-state.ts';
@@ -34,7 +35,8 @@ export function protocolEndpoints(platform: Platform, providerFor: ProviderFor):
       await platform.limits.spend('guess', senderOf({ ctx, platform }));
     ctx.state.endpoint = `/{issuer_id}${path.replace(/^(\/authorize|\/device)\/.*/, '$1/{uid}')}`;
     if (path === ENDPOINTS.userinfo && (await answerPlainUserinfo(platform, site, ctx))) return;
-    const { handle } = await providerFor(site);
+    const { provider, handle } = await providerFor(site);
+    if (path.startsWith(LOGOUT_PATH)) return serveLogout(platform, provider, site, ctx, path);
     stateOf(ctx).site = site;
     pinToSite(ctx, site);
     Object.assign(ctx.req, { url: path + ctx.search });

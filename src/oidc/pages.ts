@@ -1,8 +1,5 @@
 import type { ErrorOut } from 'oidc-provider';
-import { inIssuer } from '../issuers/model.ts';
-import { render, renderNotice, type Surface } from '../pages/render.ts';
-import { reading } from '../platform/work.ts';
-import { getUser } from '../users/model.ts';
+import { renderNotice, type Surface } from '../pages/render.ts';
 import { type OidcContext, type Realm, stateOf, textParam } from './request-state.ts';
 
 /** The pages that the library asks us to draw. */
@@ -28,14 +25,4 @@ export function renderError(realm: Realm, ctx: OidcContext, out: ErrorOut, error
       status,
       detail: [out.error, out.error_description].filter(Boolean).join(': '),
     });
-}
-
-export async function renderLogout(realm: Realm, ctx: OidcContext): Promise<void> {
-  const work = inIssuer(reading(realm.platform), realm.site.issuer);
-  const { email } = await getUser(work, { user_id: stateOf(ctx).session?.user_id ?? '' }, false);
-  render(surfaceOf(realm, ctx), 'logout', { email, xsrf: ctx.oidc.session?.state?.secret });
-}
-
-export function renderLoggedOut(realm: Realm, ctx: OidcContext): void {
-  renderNotice(surfaceOf(realm, ctx), 'loggedOut');
 }

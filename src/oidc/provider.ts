@@ -12,9 +12,10 @@ import { configurationFor } from './configuration.ts';
 import { completeIntrospection } from './introspection.ts';
 import { issueTokens } from './issue.ts';
 import { advertiseRegistration } from './registration.ts';
-import type { OidcContext, Realm } from './request-state.ts';
+import { type OidcContext, type Realm, stateOf } from './request-state.ts';
 import { allowClientScopes } from './scopes.ts';
 import { leaveSignInToUs } from './sessions.ts';
+import { withholdRefusal } from './strangers.ts';
 
 export interface Mounted {
   provider: Provider;
@@ -52,10 +53,15 @@ function build(realm: Realm): Mounted {
     );
   provider.on('server_error', (ctx, error) => answerFailure(realm, ctx, error));
   provider.on('authorization.error', honourResponseMode);
+  provider.on('authorization.error', (ctx, refusal) => Object.assign(stateOf(ctx), { refusal }));
   provider.use(async (koa, next) => {
     const ctx = koa as OidcContext;
     try {
       await next();
+      // Some clients parse whatever has a type, and throw on an empty body.
+      if (ctx.body === '') ctx.remove('Content-Type');
+      const { refusal } = stateOf(ctx);
+      if (refusal?.allow_redirect) await withholdRefusal(realm, ctx, refusal);
       if (ctx.status !== 200) return;
       if (ctx.oidc?.route === 'token') await issueTokens(realm, ctx);
       if (ctx.oidc?.route === 'discovery') advertiseRegistration(ctx);

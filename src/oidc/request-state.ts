@@ -1,4 +1,4 @@
-import Provider, { type KoaContextWithOIDC } from 'oidc-provider';
+import Provider, { type errors, type KoaContextWithOIDC } from 'oidc-provider';
 import type { OrganizationClaims } from '../claims/claim.ts';
 import type { SigningKey } from '../issuers/signing-keys.ts';
 import type { Site } from '../issuers/site.ts';
@@ -34,6 +34,8 @@ interface RequestState {
   pin?: string;
   /** What the user must do before the request can go on. */
   step?: Step;
+  /** Why an authorization request was refused. */
+  refusal?: errors.OIDCProviderError;
   claims?: OrganizationClaims;
 }
 

@@ -1,10 +1,7 @@
 import type Provider from 'oidc-provider';
 import type { Adapter } from 'oidc-provider';
-import { inIssuer } from '../issuers/model.ts';
 import { nextVersion, now, toSeconds } from '../platform/clock.ts';
-import { transact } from '../platform/work.ts';
 import { acrOf, amrOf } from '../sessions/assurance.ts';
-import { endSession } from '../sessions/changes.ts';
 import { findSession, SESSION_LIFETIME } from '../sessions/model.ts';
 import { recordAdapter } from './record-adapter.ts';
 import { currentContext, type Realm, stateOf } from './request-state.ts';
@@ -15,7 +12,7 @@ export function leaveSignInToUs(provider: Provider): void {
   provider.Session.prototype.resetIdentifier = () => {};
 }
 
-/** A browser that is not signed in gets a passing record, which the logout and device forms need for their CSRF secret. */
+/** A browser that is not signed in gets a passing record, which the device form needs for its CSRF secret. */
 export function sessionAdapter(realm: Realm): Partial<Adapter> {
   const { platform, site } = realm;
   const anonymous = recordAdapter(realm, 'Session');
@@ -45,16 +42,10 @@ export function sessionAdapter(realm: Realm): Partial<Adapter> {
         .update({
           expires_at: now() + SESSION_LIFETIME,
           updated_at: nextVersion(session),
-          ...(['end_session', 'code_verification'].includes(currentContext().oidc.route) && {
+          ...(currentContext().oidc.route === 'code_verification' && {
             form_state: JSON.stringify(payload.state ?? null),
           }),
         });
-    },
-    async destroy(cookie) {
-      const { session } = stateOf(currentContext());
-      if (!session) return anonymous.destroy(cookie);
-      const user = { type: 'user' as const, id: session.user_id };
-      await transact(platform, (work) => endSession(inIssuer(work, site.issuer, user), session, 'logout'));
     },
   };
 }

@@ -122,8 +122,10 @@ export class App {
     ];
   }
 
+  /** Says yes, if the browser is asked. */
   async logout(browser, params = {}) {
-    return (await browser.open(oidc.buildEndSessionUrl(this.config, params))).submit();
+    const page = await browser.open(oidc.buildEndSessionUrl(this.config, params));
+    return page.dom.querySelector('form') ? page.submit() : page;
   }
 }
 
