@@ -138,6 +138,15 @@ describe('A directory on PostgreSQL', () => {
       expect(await scim.find('/Users', 'not (groups pr)')).to.deep.equal([members[0].value]);
     });
 
+    it('takes someone out of a group beside more newcomers than it may add', async () => {
+      const { id } = await scim.group({ members: refs(user) });
+      const others = await db('memberships').where({ org_id: scim.org.id }).whereNot({ member_id: user.id });
+      const crowd = replace('members', refs(...others.map(({ member_id }) => ({ id: member_id }))));
+      await scim.ok.patch(`/Groups/${id}`, crowd);
+      expect((await scim.ok.get(`/Groups/${id}`)).members).to.deep.equal([]);
+      expectError(await scim.patch(`/Groups/${id}`, crowd), 400, 'tooMany', '5000');
+    });
+
     it('moves many with a few statements, and an event and a signal for each', async () => {
       const admins = await tenant.core.ok.post(`${scim.org.path}/groups`, { name: 'Admins', scopes: ['admin'] });
       const ids = await db('memberships').where({ org_id: scim.org.id }).limit(1001).pluck('member_id');
