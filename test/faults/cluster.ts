@@ -3,11 +3,12 @@ import { chmod, mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { freePort, muster } from '../support/processes.ts';
+import { startRelay } from '../support/relay.ts';
 import { Tenant } from '../support/tenant.ts';
 import { Replica } from './replica.ts';
 import { pgbouncerIn, postgresIn, redisIn } from './services.ts';
 
-/** Two replicas on a PostgreSQL and a Redis of their own, all on loopback. */
+/** Two replicas on a PostgreSQL and a Redis of their own, each behind a relay, all on loopback. */
 export class Cluster {
   #started = [];
   #stopped = false;
@@ -19,11 +20,15 @@ export class Cluster {
     this.postgres = await this.#start(await postgresIn(join(this.folder, 'postgres')));
     this.redis = await this.#start(await redisIn(this.folder));
     const pooler = pgbouncer && (await this.#start(await pgbouncerIn(join(this.folder, 'pgbouncer'), this.postgres)));
+    this.relays = {
+      postgres: await startRelay((pooler || this.postgres).url),
+      redis: await startRelay(this.redis.url),
+    };
     const ports = [await freePort(), await freePort()];
     const environment = {
       MUSTER_URL: `http://127.0.0.1:${ports[0]}`,
-      DATABASE_URL: (pooler || this.postgres).url,
-      REDIS_URL: this.redis.url,
+      DATABASE_URL: this.relays.postgres.url,
+      REDIS_URL: this.relays.redis.url,
       MUSTER_SECRET: randomBytes(32).toString('base64'),
       MUSTER_DATA_DIR: join(this.folder, 'data'),
       MUSTER_OUTBOUND_ALLOW: '127.0.0.1',
@@ -58,6 +63,7 @@ export class Cluster {
   async stop() {
     this.#stopped = true;
     for (const service of this.#started.splice(0).reverse()) await service.stop().catch(console.error);
+    for (const relay of Object.values(this.relays ?? {})) relay.down();
     if (this.folder) await rm(this.folder, { recursive: true, force: true });
   }
 }

@@ -1,7 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { stallsFor } from './stalls.ts';
 
 /** The faults, in order. Each puts back what it took away. */
-export function faultsFor({ replicas: [first, second], redis }, { events, outage }, short) {
+export function faultsFor(cluster, { events, outage }, { short, seed }) {
+  const {
+    replicas: [first, second],
+    redis,
+  } = cluster;
   const duration = short ? 1500 : 5000;
   const hold = () => sleep(duration);
   const without = async (service, meanwhile = hold) => {
@@ -13,6 +18,7 @@ export function faultsFor({ replicas: [first, second], redis }, { events, outage
   const essential = [
     { name: 'the webhook receiver fails', inflict: () => events.failReceiver(duration) },
     { name: `${first.name} is killed with -9`, inflict: () => without(first) },
+    ...stallsFor(cluster, seed, short),
     { name: 'PostgreSQL crashes', stopsPostgres: true, inflict: () => outage.withoutPostgres('immediate', hold) },
     { name: 'Redis stops', inflict: () => without(redis) },
   ];

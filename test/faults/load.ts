@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const MAX_TURNS = 5000;
+const MAX_TURNS = 20_000;
 const PAUSE = 25;
 
 /** Runs each check's workers, one turn after another, until stopped. A worker that throws ends, and fails its check. */

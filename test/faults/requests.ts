@@ -3,7 +3,8 @@ import { basic } from '../support/api.ts';
 import { CALLBACK } from '../support/app.ts';
 import { succeeded, summaryOf, undecided } from './replica.ts';
 
-const PATIENCE = 40_000;
+// Longer than the longest stall and the recovery from it.
+const PATIENCE = 60_000;
 const MAX_REDIRECTS = 6;
 
 // Each of these makes a request: a function that sends it to the replica that it is given.

@@ -1,12 +1,16 @@
+import { randomInt } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { liveClaims } from './checks/claims.ts';
+import { cleanConnections } from './checks/connections.ts';
 import { deliveredEvents } from './checks/events.ts';
 import { refusalsInOutage } from './checks/outage.ts';
 import { recovery } from './checks/recovery.ts';
+import { lastingRevocations } from './checks/revocations.ts';
 import { steadyService } from './checks/service.ts';
 import { singleUse } from './checks/single-use.ts';
 import { liveVerifier } from './checks/verifier.ts';
+import { wholeChanges } from './checks/whole.ts';
 import { acknowledgedWrites } from './checks/writes.ts';
 import { Cluster } from './cluster.ts';
 import { faultsFor } from './faults.ts';
@@ -14,20 +18,30 @@ import { startLoad } from './load.ts';
 
 const SHOWN_PROBLEMS = 5;
 
-const { values: options } = parseArgs({ options: { short: { type: 'boolean' }, pgbouncer: { type: 'boolean' } } });
+const { values: options } = parseArgs({
+  options: {
+    short: { type: 'boolean' },
+    pgbouncer: { type: 'boolean' },
+    seed: { type: 'string', default: String(randomInt(1_000_000)) },
+  },
+});
 // The long run can refuse a delivery three times, and the next attempt then comes two minutes later.
 const pace = options.short
-  ? { calm: 1000, deliveries: 25_000, limit: 150_000 }
-  : { calm: 4000, deliveries: 150_000, limit: 420_000 };
+  ? { calm: 1000, deliveries: 25_000, limit: 180_000 }
+  : { calm: 4000, deliveries: 150_000, limit: 720_000 };
 
 const say = (text) => console.log(`${(performance.now() / 1000).toFixed(1).padStart(5)} s  ${text}`);
 
 async function run(cluster) {
+  say(`the points of stalls and cuts are those of --seed ${options.seed}`);
   await cluster.start(options);
   const writes = acknowledgedWrites(cluster);
   const checks = {
     writes,
     events: await deliveredEvents(cluster, writes.expectedEvents, pace.deliveries),
+    whole: wholeChanges(cluster),
+    revocations: await lastingRevocations(cluster),
+    connections: cleanConnections(cluster),
     claims: await liveClaims(cluster),
     verifier: await liveVerifier(cluster),
     singleUse: await singleUse(cluster),
@@ -37,10 +51,14 @@ async function run(cluster) {
   };
   say(`two replicas are under load${options.pgbouncer ? ', behind PgBouncer' : ''}`);
   const stopLoad = startLoad(Object.values(checks));
-  for (const { name, inflict, stopsPostgres } of faultsFor(cluster, checks, options.short)) {
+  for (const { name, inflict, stopsPostgres } of faultsFor(cluster, checks, options)) {
     await sleep(pace.calm);
     say(name);
-    const step = () => inflict().then(() => checks.recovery.after(name));
+    const step = async () => {
+      await inflict();
+      await checks.recovery.after(name);
+      await checks.connections.after(name);
+    };
     await (stopsPostgres ? checks.service.excusing(step) : step());
   }
   await sleep(pace.calm);
@@ -78,5 +96,5 @@ const cutShort = new Promise((_, reject) => {
 const passed = await Promise.race([run(cluster), cutShort]).catch((error) => console.error(error));
 await cluster.stop();
 console.log();
-say(passed ? 'passed' : 'failed');
+say(passed ? 'passed' : `failed, with --seed ${options.seed}`);
 process.exit(passed ? 0 : 1);

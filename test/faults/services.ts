@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
-import { chown, mkdir, writeFile } from 'node:fs/promises';
+import { chown, mkdir, readFile, writeFile } from 'node:fs/promises';
 import { delimiter, join } from 'node:path';
 import { Redis } from 'ioredis';
 import { freePort, launch } from '../support/processes.ts';
@@ -42,6 +42,7 @@ export async function postgresIn(folder) {
     port,
     url: `postgres://postgres@127.0.0.1:${port}/postgres`,
     start: () => run('pg_ctl', '-l', 'log', '-o', `-p ${port} -h 127.0.0.1 -k ''`, '-w', 'start'),
+    log: () => readFile(join(folder, 'log'), 'utf8'),
     /** `immediate` is a crash: the next start recovers from the write-ahead log. */
     async stop(mode = 'immediate') {
       if (existsSync(join(folder, 'data', 'postmaster.pid'))) await run('pg_ctl', '-m', mode, '-w', 'stop');

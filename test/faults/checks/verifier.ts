@@ -4,7 +4,7 @@ import { eventually } from '../../support/wait.ts';
 import { clientCredentials, core, untilAcknowledged } from '../requests.ts';
 
 const CUT_OFF_AFTER = 4;
-const PATIENCE = 40_000;
+const PATIENCE = 60_000;
 
 /** Suspends an organization under a verifier that cannot introspect, and watches what it makes of one token. */
 export async function liveVerifier(cluster) {
