@@ -6,6 +6,8 @@ const MAX_SKIP = 4;
 
 const BEGIN = { name: 'a BEGIN', at: /BEGIN/ };
 const EVENT = { name: 'an event’s insert', at: /INSERT INTO events/ };
+// Only changes that have more to write come here, so the rest of the load leaves them connections to do it on.
+const FIRST_OF_TWO_EVENTS = { name: 'the first event of a change of status', at: /"type":"organization\.updated"/ };
 const COMMIT = { name: 'a COMMIT', at: /COMMIT/ };
 const IN_TRANSACTION = [
   { name: 'an organization’s update', at: /update "organizations"/ },
@@ -68,7 +70,7 @@ export function stallsFor({ relays }, seed, short) {
   return [
     ...essential,
     ...IN_TRANSACTION.map((point) => cut([point])),
-    stallSome(24, [EVENT]),
+    stallSome(24, [FIRST_OF_TWO_EVENTS]),
     ...POSTGRES_SECONDS.map((seconds) => stall(seconds, seconds > 30 ? IN_TRANSACTION : ANYWHERE)),
     ...REDIS_SECONDS.map(stallRedis),
   ];
