@@ -1,4 +1,5 @@
 import { queueMail } from '../platform/mail.ts';
+import type { Envelope } from '../platform/mail-bounds.ts';
 import type { Locale } from '../platform/messages.ts';
 import { renderTemplate } from '../platform/templates.ts';
 import type { Work } from '../platform/work.ts';
@@ -6,7 +7,6 @@ import type { Brand } from './brand.ts';
 
 /** Every mail that Muster sends has this one shape, as text and as HTML. */
 interface Letter {
-  to: string;
   brand: Brand;
   locale: Locale;
   subject: string;
@@ -17,13 +17,15 @@ interface Letter {
   footnote: string;
 }
 
-export function sendLetter(work: Work, letter: Letter): Promise<void> {
-  const { to, subject, lead, quote, action, footnote } = letter;
-  const text = [lead, quote?.replace(/^/gm, '> '), `${action.label}:\n${action.url}`, footnote];
-  return queueMail(work, {
-    to,
-    subject: subject.replace(/\s+/g, ' '),
-    text: `${text.filter(Boolean).join('\n\n')}\n`,
-    html: renderTemplate('mail', letter),
+export function sendLetter(work: Work, envelope: Envelope, write: () => Letter | Promise<Letter>): Promise<void> {
+  return queueMail(work, envelope, async () => {
+    const letter = await write();
+    const { subject, lead, quote, action, footnote } = letter;
+    const text = [lead, quote?.replace(/^/gm, '> '), `${action.label}:\n${action.url}`, footnote];
+    return {
+      subject: subject.replace(/\s+/g, ' '),
+      text: `${text.filter(Boolean).join('\n\n')}\n`,
+      html: renderTemplate('mail', letter),
+    };
   });
 }

@@ -4,6 +4,7 @@ import { type Issuer, inIssuer } from '../issuers/model.ts';
 import { findOrganization } from '../organizations/model.ts';
 import { DAY, now, SECOND } from '../platform/clock.ts';
 import type { Job } from '../platform/jobs.ts';
+import { MAIL_COUNTS_FOR } from '../platform/mail-bounds.ts';
 import type { Platform } from '../platform/platform.ts';
 import { transact } from '../platform/work.ts';
 import { HAS_LIVE_TOKENS } from '../sessions/model.ts';
@@ -25,6 +26,7 @@ const DEAD_ROWS: Record<string, string> = {
   saml_answers: 'expires_at <= :now',
   oidc_records: 'expires_at <= :now',
   sign_in_failures: 'expires_at <= :now',
+  sent_mail: `sent_at <= CAST(:now AS bigint) - ${MAIL_COUNTS_FOR}`,
   idempotency_keys: 'expires_at <= :now',
   signing_keys: 'retires_at <= :now',
   ...DEAD_SIGNAL_ROWS,

@@ -3,22 +3,28 @@ import { mkdir, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { now, SECOND } from './clock.ts';
 import type { Job } from './jobs.ts';
+import { countMail, type Envelope } from './mail-bounds.ts';
 import { enqueue, outboxJob } from './outbox.ts';
 import type { Platform } from './platform.ts';
 import type { Settings } from './settings.ts';
 import type { Work } from './work.ts';
 
-export interface Mail {
-  to: string;
+interface Content {
   subject: string;
   text: string;
   html: string;
 }
 
+interface Mail extends Content {
+  to: string;
+}
+
 const KIND = 'mail';
 
-export function queueMail(work: Work, mail: Mail): Promise<void> {
-  return enqueue(work, KIND, mail);
+/** The only way to send mail. Past a bound it throws `TooMuchMail`, and `compose` is never run. */
+export async function queueMail(work: Work, envelope: Envelope, compose: () => Promise<Content>): Promise<void> {
+  await countMail(work, envelope);
+  await enqueue(work, KIND, { ...(await compose()), to: envelope.to });
 }
 
 export function mailJob(platform: Platform): Job {

@@ -26,7 +26,7 @@ interface Lease {
 export class RateLimited extends Error {
   readonly seconds: number;
 
-  constructor(limit: Limit, milliseconds: number) {
+  constructor(limit: string, milliseconds: number) {
     super(`Too many requests (the ${limit} limit). Wait, then try again.`);
     this.seconds = Math.max(1, Math.ceil(milliseconds / SECOND));
   }

@@ -11,25 +11,25 @@ import {
   type MailedPurpose,
   spendLink,
 } from '../links/links.ts';
-import { PageNotice, type Visit } from '../pages/page.ts';
+import { PageNotice, senderOf, type Visit } from '../pages/page.ts';
 import { localeOf } from '../pages/render.ts';
 import { DAY, HOUR, MINUTE, now } from '../platform/clock.ts';
-import { countOf } from '../platform/database.ts';
+import { type Envelope, type MailKind, TooMuchMail } from '../platform/mail-bounds.ts';
 import { formatTime, translator } from '../platform/messages.ts';
 import { claimAddress } from '../users/changes.ts';
-import { findUserByEmail, type User } from '../users/model.ts';
+import { findUserByEmail, isUnproven, type User } from '../users/model.ts';
 import { type Flow, sealFlow } from './flow.ts';
 
-const KINDS: Record<MailedPurpose, { messages: string; lifetime: number }> = {
-  '/magic-link': { messages: 'mail.magic', lifetime: 15 * MINUTE },
-  '/reset-password': { messages: 'mail.reset', lifetime: HOUR },
-  '/verify-email': { messages: 'mail.verify', lifetime: DAY },
+const KINDS: Record<MailedPurpose, { kind: MailKind; messages: string; lifetime: number }> = {
+  '/magic-link': { kind: 'magic link', messages: 'mail.magic', lifetime: 15 * MINUTE },
+  '/reset-password': { kind: 'reset link', messages: 'mail.reset', lifetime: HOUR },
+  '/verify-email': { kind: 'verification link', messages: 'mail.verify', lifetime: DAY },
 };
 
-const MAX_MAILS = 5;
-const MAILS_WINDOW = 15 * MINUTE;
-
-/** Past a few mails to one address it sends nothing, and says nothing, so it cannot be used to flood a mailbox. */
+/**
+ * Past a bound on mail it sends nothing, and says nothing. The links that went before must then serve the address's
+ * owner, so whoever asked for them has no way to spoil them.
+ */
 export async function mailLink(
   visit: Visit,
   work: IssuerWork,
@@ -38,31 +38,43 @@ export async function mailLink(
   flow?: Flow,
 ): Promise<void> {
   await work.db.raw('SELECT pg_advisory_xact_lock(hashtext(?))', [`links ${email}`]);
-  if (
-    (await countOf(
-      linksOf(work)
-        .where({ email })
-        .where('created_at', '>', now() - MAILS_WINDOW),
-    )) >= MAX_MAILS
-  )
-    return;
-  const { messages, lifetime } = KINDS[purpose];
+  const { kind, messages, lifetime } = KINDS[purpose];
   // A link with power over the whole account never passes through a customer's domain.
   const site = purpose === '/magic-link' ? visit.site : ownSite(work.settings, work.issuer);
-  const sealed = flow && site.url === visit.site.url ? sealFlow(visit, flow) : undefined;
-  const url = await createLink(work, site, { purpose, email, user_id: id, lifetime, flow: sealed });
+  // The organization's methods were checked just now. Narrowing them later must not void the link.
+  const sealed = flow && site.url === visit.site.url ? sealFlow(visit, { ...flow, beforePasskey: true }) : undefined;
+  const signsIn = purpose !== '/verify-email';
+  const user = await findUserByEmail(work, email);
+  // An account's links die with its password, which a squatter can change. These belong to the address alone.
+  const user_id = signsIn && user && isUnproven(user) ? null : id;
+  const live = linksOf(work)
+    .where({ email, purpose, domain: site.domain, used_at: null })
+    .where('expires_at', '>', now());
+  const envelope: Envelope = {
+    issuerId: work.issuer.id,
+    kind: site.domain ? 'magic link to a custom domain' : kind,
+    sender: visit.session?.user_id === id ? `account holder ${id}` : `network ${senderOf(visit)}`,
+    to: email,
+    needed: signsIn && !(await live.first()),
+  };
   const brand = brandOf(work.issuer, visit.organization);
   const locale = localeOf(visit);
   const t = translator(locale);
-  await sendLetter(work, {
-    to: email,
-    brand,
-    locale,
-    subject: t(`${messages}.subject`, { brand: brand.name }),
-    lead: t(`${messages}.lead`, { email }),
-    action: { label: t(`${messages}.action`), url },
-    footnote: t('mail.footnote', { time: formatTime(locale, now() + lifetime) }),
-  });
+  try {
+    await sendLetter(work, envelope, async () => ({
+      brand,
+      locale,
+      subject: t(`${messages}.subject`, { brand: brand.name }),
+      lead: t(`${messages}.lead`, { email }),
+      action: {
+        label: t(`${messages}.action`),
+        url: await createLink(work, site, { purpose, email, user_id, lifetime, flow: sealed }),
+      },
+      footnote: t('mail.footnote', { time: formatTime(locale, now() + lifetime) }),
+    }));
+  } catch (error) {
+    if (!(error instanceof TooMuchMail)) throw error;
+  }
 }
 
 /** Looks at the request's link without spending it, so that a mail scanner's GET does no harm. */

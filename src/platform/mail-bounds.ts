@@ -1,0 +1,107 @@
+import { DAY, HOUR, MINUTE, now } from './clock.ts';
+import { RateLimited } from './rate-limits.ts';
+import type { Work } from './work.ts';
+
+type Bound = [most: number, within: number];
+
+interface Rules {
+  /** How many of this kind one address gets in a burst. */
+  toAddress: number;
+  /** One place in each burst is kept for it, so that no other kind can crowd it out. */
+  reserved?: true;
+  /** All that its sender may send, of any kind. */
+  fromSender: Bound;
+  /** Anyone can become its sender, and chooses both its words and who gets them. */
+  unasked?: true;
+}
+
+const BURST = 15 * MINUTE;
+const IN_A_BURST = 9;
+const FROM_ONE_STRANGER: Bound[] = [
+  [3, BURST],
+  [10, DAY],
+];
+
+export const UNPROVEN_INVITATIONS = 30;
+export const MAIL_COUNTS_FOR = DAY;
+
+const KINDS = {
+  'reset link': { toAddress: 5, reserved: true, fromSender: [500, HOUR] },
+  'magic link': { toAddress: 5, reserved: true, fromSender: [500, HOUR] },
+  'magic link to a custom domain': { toAddress: 5, reserved: true, fromSender: [500, HOUR] },
+  'verification link': { toAddress: 3, fromSender: [500, HOUR] },
+  'operator invitation': { toAddress: 6, reserved: true, fromSender: [10_000, HOUR] },
+  'member invitation': { toAddress: 5, unasked: true, fromSender: [300, HOUR] },
+  'unproven invitation': { toAddress: 3, unasked: true, fromSender: [UNPROVEN_INVITATIONS, DAY] },
+} satisfies Record<string, Rules>;
+
+export type MailKind = keyof typeof KINDS;
+
+const rulesOf = (kind: MailKind): Rules => KINDS[kind];
+const kindsThatAre = (rule: 'reserved' | 'unasked'): MailKind[] =>
+  (Object.keys(KINDS) as MailKind[]).filter((kind) => rulesOf(kind)[rule]);
+
+export interface Envelope {
+  issuerId: string;
+  kind: MailKind;
+  /** Whoever causes the mail: a user, a key or a network address. */
+  sender: string;
+  to: string;
+  /** The recipient has none of this kind that still works, so only the bound on all kinds together applies to them. */
+  needed?: boolean;
+}
+
+interface Sent {
+  kind: MailKind;
+  sender: string;
+  recipient: string;
+  mailbox: string;
+  sent_at: number;
+}
+
+export class TooMuchMail extends RateLimited {
+  readonly party: 'sender' | 'recipient';
+
+  constructor(party: TooMuchMail['party'], milliseconds: number) {
+    super(`${party}’s mail`, milliseconds);
+    this.party = party;
+  }
+}
+
+/** Counts one mail in the change's own transaction, and throws `TooMuchMail` if it is one too many. */
+export async function countMail({ db, vault }: Work, { issuerId, kind, sender, to, needed }: Envelope): Promise<void> {
+  const hashed = (text: string): string => vault.mac(`sent mail ${issuerId}`, text);
+  const mailbox = to.replace(/\+[^@]*/, '');
+  const mail: Sent = { kind, sender: hashed(sender), recipient: hashed(to), mailbox: hashed(mailbox), sent_at: now() };
+  for (const party of [mail.sender, mail.mailbox]) await db.raw('SELECT pg_advisory_xact_lock(hashtext(?))', [party]);
+
+  const sentWithin = (period: number) => db<Sent>('sent_mail').where('sent_at', '>', now() - period);
+  const hold = async (party: TooMuchMail['party'], [most, within]: Bound, match: Partial<Sent>, kinds?: MailKind[]) => {
+    const counted = sentWithin(within).where(match);
+    if (kinds) counted.whereIn('kind', kinds);
+    const oldest = await counted
+      .orderBy('sent_at', 'desc')
+      .offset(most - 1)
+      .first();
+    if (oldest) throw new TooMuchMail(party, oldest.sent_at + within - now());
+  };
+  const { toAddress, fromSender, unasked } = rulesOf(kind);
+  const address = { mailbox: mail.mailbox, recipient: mail.recipient };
+  await hold('sender', fromSender, { sender: mail.sender });
+  if (unasked) {
+    const kinds = kindsThatAre('unasked');
+    for (const bound of FROM_ONE_STRANGER) await hold('recipient', bound, { ...address, sender: mail.sender }, kinds);
+    if (to !== mailbox) await hold('recipient', [IN_A_BURST, BURST], { mailbox: mail.mailbox }, kinds);
+  }
+  if (!needed) await hold('recipient', [toAddress, BURST], { ...address, kind });
+
+  const burst = await sentWithin(BURST).where(address).orderBy('sent_at');
+  const blocking = burst.findLast((_, index) => !hasRoom(burst.slice(index), kind));
+  if (blocking) throw new TooMuchMail('recipient', blocking.sent_at + BURST - now());
+  await db('sent_mail').insert(mail);
+}
+
+function hasRoom(burst: Sent[], kind: MailKind): boolean {
+  const kept = kindsThatAre('reserved').filter((other) => other !== kind && !burst.some((sent) => sent.kind === other));
+  return burst.length + kept.length < IN_A_BURST;
+}
