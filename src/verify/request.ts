@@ -2,8 +2,8 @@ import { base64url } from 'jose';
 import type { TokenClaims } from './claims.ts';
 import { verifyDpopProof } from './dpop.ts';
 import { type Scheme, unavailable, VerifyError } from './errors.ts';
-import { Ledger } from './ledger.ts';
 import type { Settings } from './options.ts';
+import { SpentProofs } from './spent-proofs.ts';
 
 /** A Fetch `Request`, Node's `IncomingMessage`, Koa's `ctx` or Express's `req`. */
 export interface RequestLike {
@@ -38,8 +38,9 @@ export function presentedIn(request: RequestLike | string | undefined): Presente
 
 /** Checks that whoever sent a token holds the key that it is bound to, if it is bound to one (RFC 9449). */
 export function possessionCheck(settings: Settings): (presented: Presented, claims: TokenClaims) => Promise<void> {
-  const spend = settings.spendProof ?? spendInMemory(settings.capacity);
-  return async ({ scheme, token, request }, { cnf }) => {
+  const { spendProof, capacity } = settings;
+  const spent = new SpentProofs(capacity);
+  return async ({ scheme, token, request }, { cnf, sub, client_id }) => {
     if (!cnf && scheme === 'Bearer') return;
     if (!cnf?.jkt || !request || scheme !== 'DPoP') {
       const description = 'Only a token that is bound to a key is sent as DPoP, and it must be.';
@@ -50,23 +51,16 @@ export function possessionCheck(settings: Settings): (presented: Presented, clai
     if (proof) {
       // Hashed, since the sender chooses how long a `jti` is.
       const digest = await crypto.subtle.digest('SHA-256', new TextEncoder().encode(`${cnf.jkt} ${proof.jti}`));
+      const key = base64url.encode(new Uint8Array(digest));
+      const caller = `${sub} ${client_id}`;
+      const use = { caller, signer: `${caller} ${cnf.jkt}`, until: proof.usableUntil };
       try {
-        if (await spend(base64url.encode(new Uint8Array(digest)), new Date(proof.usableUntil))) return;
+        if (spendProof ? await spendProof(key, new Date(use.until)) : spent.spend(key, use)) return;
       } catch (error) {
         throw unavailable(error);
       }
     }
     throw new VerifyError('invalid_dpop_proof', 'The DPoP proof is missing, not for this request, or already used.');
-  };
-}
-
-// Once it is full, a proof that is as old as those it has forgotten is refused.
-function spendInMemory(capacity: number): (key: string, expiresAt: Date) => boolean {
-  const spent = new Ledger(capacity);
-  return (key, expiresAt) => {
-    if (expiresAt.getTime() <= spent.floor || spent.get(key) > Date.now()) return false;
-    spent.raise(key, expiresAt.getTime());
-    return true;
   };
 }
 

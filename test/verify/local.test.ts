@@ -146,6 +146,33 @@ describe('A verifier', () => {
     expect(await outcome(sharing, await request())).to.equal('401 invalid_dpop_proof');
   });
 
+  it('takes fresh proofs, however many others have dated ahead, and still takes none twice', async () => {
+    const flooder = await tenant.agent({ resources: [API] });
+    const signerFor = async ({ config }) => {
+      const keys = await oidc.randomDPoPKeyPair();
+      const DPoP = oidc.getDPoPHandle(config, keys);
+      const bound = (await oidc.clientCredentialsGrant(config, { resource: API }, { DPoP })).access_token;
+      return async (ahead = 0) => {
+        const dpop = await dpopProof(keys, bound, `${API}/a`, { iat: Math.floor(Date.now() / 1000) + ahead });
+        return { method: 'GET', url: '/a', headers: { authorization: `DPoP ${bound}`, dpop } };
+      };
+    };
+    const small = verifiers.start({ origin: API, capacity: 4 });
+    const [honest, sibling, ...flooding] = await times(8, (index) => signerFor(index < 2 ? agent : flooder));
+    const sent = [];
+    // First another key of the same caller, and then another caller with more keys than can be remembered.
+    for (const signer of [sibling, ...flooding]) {
+      for (let ahead = 290; ahead < 296; ahead++) {
+        sent.push(await signer(ahead));
+        await outcome(small, sent.at(-1));
+      }
+      moveClock(SECOND);
+      sent.push(await honest());
+      expect(await outcome(small, sent.at(-1))).to.deep.equal([org.id]);
+    }
+    for (const request of sent) expect(await outcome(small, request)).to.equal('401 invalid_dpop_proof');
+  });
+
   it('looks overflowed organizations up once, and in live mode drops one that is then suspended', async () => {
     const [user, app] = [await tenant.user(), await tenant.app({ resources: [API], scopes: ['api'] })];
     const large = await times(5, () => tenant.orgOf(user, { claims: { filler: 'x'.repeat(900) } }));
