@@ -1,6 +1,6 @@
 import { factorsOf, removeFactor, renewRecoveryCodes } from '../factors/factors.ts';
 import { findMember } from '../memberships/model.ts';
-import { changeAs, type Page, type Visit, withoutSignIn } from '../pages/page.ts';
+import { changeAs, type Page, senderOf, type Visit, withoutSignIn } from '../pages/page.ts';
 import { render, seeOther } from '../pages/render.ts';
 import { missingStep } from '../sessions/assurance.ts';
 import { endSession } from '../sessions/changes.ts';
@@ -9,12 +9,12 @@ import { establishSession, progressOf } from '../sign-in/complete.ts';
 import { ACCOUNT_FLOW, dressFor } from '../sign-in/flow.ts';
 import { LOCKED, requireMethod, weakPassword } from '../sign-in/forms.ts';
 import { mailLink } from '../sign-in/links.ts';
-import { guarded, passwordSubject } from '../sign-in/lockout.ts';
+import { guessPassword } from '../sign-in/lockout.ts';
 import { changeFactors, requireSignIn, type SignedIn } from '../sign-in/recent.ts';
 import { runStep } from '../sign-in/steps.ts';
 import { updateUser } from '../users/changes.ts';
 import { getUser } from '../users/model.ts';
-import { hashPassword, verifyPassword } from '../users/passwords.ts';
+import { hashPassword } from '../users/passwords.ts';
 import { showAccount } from './overview.ts';
 
 function accountPage(
@@ -36,13 +36,11 @@ function backToAccount({ ctx, site }: Visit, done?: string): void {
 async function changePassword(visit: Visit, signedIn: SignedIn): Promise<void> {
   const { user, session } = signedIn;
   requireMethod(visit, 'password');
-  const outcome = await guarded(visit, passwordSubject(user.email, user), () =>
-    verifyPassword(user.password_hash, visit.field('current_password')),
-  );
+  const outcome = await guessPassword(visit, user.email, user, visit.field('current_password'));
   const wrong = outcome === 'locked' ? LOCKED : { key: 'problem.currentPassword', field: 'current_password' };
   const problem = outcome === 'right' ? await weakPassword(visit, user.email) : wrong;
   if (problem) return showAccount(visit, signedIn, problem);
-  const password_hash = await hashPassword(visit.field('password'));
+  const password_hash = await hashPassword(visit.field('password'), senderOf(visit));
   const changed = await changeAs(visit, user.id, async (work) =>
     updateUser(work, await getUser(work, session, true), { password_hash }),
   );

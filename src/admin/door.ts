@@ -1,5 +1,4 @@
-import { admitKey } from '../api-keys/door.ts';
-import { authenticateKey } from '../api-keys/model.ts';
+import { admitKey, identifyKey } from '../api-keys/door.ts';
 import { holdCaller, identifyCaller, requireTokenScope } from '../callers/caller.ts';
 import { asCaller, asOperator } from '../callers/rights.ts';
 import { found, notFound } from '../http/errors.ts';
@@ -16,8 +15,7 @@ export const adminDoor: Door<IssuerWork, OperatorRight> = {
     const site = await getSite(platform, ctx, params.issuer_id);
     const { issuer } = site;
     if (/^basic /i.test(ctx.get('authorization'))) {
-      const key = await authenticateKey(platform.db, ctx);
-      await platform.limits.spend('account', key.account_id);
+      const key = await identifyKey(platform, ctx);
       if (key.account_id !== issuer.account_id) throw notFound('issuer');
       const scope = right === 'ORG_READ' ? 'issuers.organizations:read' : 'issuers.organizations:write';
       const { enter, ...admission } = admitKey(ctx, key, scope);

@@ -2,6 +2,7 @@ import type { Context } from 'koa';
 import type { AccountWork } from '../events/record.ts';
 import { ApiError, notFound } from '../http/errors.ts';
 import type { Admission, Door } from '../http/route.ts';
+import type { Platform } from '../platform/platform.ts';
 import type { Work } from '../platform/work.ts';
 import { type ApiKey, authenticateKey, holdKey } from './model.ts';
 import { holds, type Right } from './rights.ts';
@@ -40,12 +41,18 @@ export function admitKey(ctx: Context, presented: ApiKey, right: Right | 'any ke
   };
 }
 
+/** Keys that may do everything share the account's allowance. A narrower one spends only its own. */
+export async function identifyKey({ db, limits }: Platform, ctx: Context): Promise<ApiKey> {
+  const key = await authenticateKey(db, ctx);
+  await limits.spend('account', key.scopes.includes('*') ? key.account_id : key.id);
+  return key;
+}
+
 export const keyDoor: Door<KeyHolderWork, Right | 'any key'> = {
   prefix: '/v1',
   security: ['managementKey'],
   async admit({ ctx, params, right, platform }) {
-    const key = await authenticateKey(platform.db, ctx);
-    await platform.limits.spend('account', key.account_id);
+    const key = await identifyKey(platform, ctx);
     if (params.account_id !== undefined && params.account_id !== key.account_id) throw notFound('account');
     return admitKey(ctx, key, right);
   },

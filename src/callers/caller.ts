@@ -45,8 +45,13 @@ export async function callerBySession(db: Db, site: Site, session: Session): Pro
 
 export async function identifyCaller(platform: Platform, ctx: Context, site: Site): Promise<Caller> {
   const caller = await (ctx.get('authorization') ? callerByToken : callerByCookie)(platform, ctx, site);
-  await platform.limits.spend('user', caller.userId);
+  await countRequest(platform, caller);
   return caller;
+}
+
+/** Each app has its own allowance for a user, and so has each custom domain, whose holder sees its cookies. */
+export function countRequest({ limits }: Platform, { userId, token, site }: Caller): Promise<void> {
+  return limits.spend('user', `${userId} ${token?.client.id ?? site.domain}`);
 }
 
 /** For a change: the caller's cookie or token must still stand, and cannot end until the change has committed. */

@@ -106,11 +106,12 @@ async function perform(input: Input<Work>, action: Action, enter: Enter): Promis
     leaveFlash(visit, next.replace(/\?.*/, ''), outcome);
     seeOther(visit.ctx, visit.site.url + next);
   } catch (error) {
-    if (error instanceof StepUpNeeded || !(error instanceof ApiError) || ![400, 403, 409].includes(error.status))
+    if (error instanceof StepUpNeeded || !(error instanceof ApiError) || ![400, 403, 409, 429].includes(error.status))
       throw error;
     if (!action.ask && !(await maySeeScreen(input, action))) throw error;
     const sent = { to: sentTo, refusal: describeRefusal(localeOf(visit), error) };
     await (action.ask ? ask(input, action, { sent }) : show(input, action.on, { sent }));
     visit.ctx.status = error.status;
+    visit.ctx.set(error.extras.headers ?? {});
   }
 }

@@ -1,4 +1,4 @@
-import { type Caller, callerBySession } from '../callers/caller.ts';
+import { type Caller, callerBySession, countRequest } from '../callers/caller.ts';
 import type { Visit } from '../pages/page.ts';
 import type { Flow } from '../sign-in/flow.ts';
 import { requireSignIn } from '../sign-in/recent.ts';
@@ -7,6 +7,7 @@ import { requireSignIn } from '../sign-in/recent.ts';
 export async function signedInCaller(visit: Visit, flow: Flow): Promise<Caller> {
   const { platform, site } = visit;
   const { session } = await requireSignIn(visit, flow);
-  await platform.limits.spend('user', session.user_id);
-  return callerBySession(platform.db, site, session);
+  const caller = await callerBySession(platform.db, site, session);
+  await countRequest(platform, caller);
+  return caller;
 }

@@ -4,17 +4,16 @@ import type { Context, Middleware } from 'koa';
 import { addressGroup, inNetworks } from '../platform/networks.ts';
 import type { Platform } from '../platform/platform.ts';
 import type { Settings } from '../platform/settings.ts';
-import { type ApiError, busy, invalidField, toApiError } from './errors.ts';
+import { type ApiError, invalidField, toApiError } from './errors.ts';
+import { UnderWay } from './under-way.ts';
 
 export type Observer = (ctx: Context, milliseconds: number) => void;
 
-// Past this, waiting would only make every answer late, so the newcomer is turned away at once.
-const MAX_UNDER_WAY = 512;
 const PROBES = new Set(['/healthz', '/readyz']);
 
 /** Gives each request an id and a log line, and turns whatever it throws into an answer. */
 export function requestFrame({ log, settings, limits }: Platform, observe?: Observer): Middleware {
-  let underWay = 0;
+  const underWay = new UnderWay();
   const { basePath } = settings;
   return async (ctx, next) => {
     const started = performance.now();
@@ -30,18 +29,19 @@ export function requestFrame({ log, settings, limits }: Platform, observe?: Obse
     // A proxy may pass the public path on, or strip it.
     if (basePath && `${path}/`.startsWith(`${basePath}/`)) ctx.path = path.slice(basePath.length) || '/';
     if (settings.url.startsWith('https:')) ctx.set('Strict-Transport-Security', 'max-age=31536000');
-    underWay++;
+    const sender = addressGroup(clientAddress(ctx, settings));
     try {
       if (!PROBES.has(ctx.path)) {
-        if (underWay > MAX_UNDER_WAY) throw busy();
-        await limits.spend('address', addressGroup(clientAddress(ctx, settings)));
+        underWay.enter(sender, ctx);
+        await limits.spend('address', sender);
       }
       await next();
     } catch (error) {
       ctx.respond = true;
       ctx.body = refuse(ctx, log, error).body;
+    } finally {
+      underWay.leave(sender, ctx);
     }
-    underWay--;
     const ms = Math.round((performance.now() - started) * 10) / 10;
     observe?.(ctx, ms);
     log.info({ request_id: requestId, method, path, status: ctx.status, ms }, 'request');

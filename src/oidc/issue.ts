@@ -16,8 +16,9 @@ import { clientCredentialsScope } from './scopes.ts';
  * access token and makes the request's one write, so a request that is refused leaves its token unspent.
  */
 export async function issueTokens(realm: Realm, ctx: OidcContext): Promise<void> {
-  // Counted only now that the client has shown who it is, so that nobody else can use up its allowance.
-  await realm.platform.limits.spend('client', recordOf(ctx.oidc.client).id);
+  // Counted only now that the caller has shown who it is, so that nobody else can use up its allowance.
+  const [{ limits }, { id }, { holder }] = [realm.platform, recordOf(ctx.oidc.client), stateOf(ctx)];
+  await (holder ? limits.spend('token', `${id} ${holder.user.id}`) : limits.spend('client', id));
   const issued = await (ctx.oidc.entities.ClientCredentials ? issueToClient(realm, ctx) : issueToUser(realm, ctx));
   ctx.body = { ...(ctx.body as object), ...issued };
 }

@@ -13,6 +13,7 @@ import { reading, transact, type Work } from '../platform/work.ts';
 import { findSession, SESSION_COOKIE, type Session } from '../sessions/model.ts';
 import { holdSignIn } from '../sessions/standing.ts';
 import { passesCsrf } from './csrf.ts';
+import { rememberBrowser } from './known-browser.ts';
 import { renderNotice, type Surface, seeOther } from './render.ts';
 
 /** One request for a hosted page. */
@@ -85,6 +86,7 @@ export function pageEndpoint(platform: Platform, page: Page): Endpoint {
           throw new PageNotice('error.csrf', { status: 403 });
         }
         if (page.method === 'POST') await platform.limits.spend('form', senderOf(visit));
+        if (visit.session) await rememberBrowser(visit, visit.site, visit.session);
         await page.handle(visit);
       } catch (error) {
         renderFailure(surface, error);

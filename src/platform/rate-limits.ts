@@ -7,6 +7,7 @@ const PER_MINUTE = {
   address: 30_000,
   client: 30_000,
   account: 12_000,
+  token: 6000,
   directory: 6000,
   user: 1200,
   form: 600,

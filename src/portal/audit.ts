@@ -54,7 +54,7 @@ export const auditParts: Part[] = [
     right: 'admin',
     async send(input) {
       const { visit, work } = input;
-      await visit.platform.limits.spend('export', work.organization.id);
+      await visit.platform.limits.spend('export', work.caller.userId);
       await orderAllEvents(work.db);
       visit.ctx.attachment(`${work.organization.slug}-audit-log.csv`);
       visit.ctx.body = Readable.from(asCsv(work, filtered(input)), { objectMode: false });

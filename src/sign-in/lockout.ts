@@ -1,29 +1,49 @@
-import type { Visit } from '../pages/page.ts';
+import { factorsOf } from '../factors/factors.ts';
+import { isKnownBrowser } from '../pages/known-browser.ts';
+import { senderOf, type Visit } from '../pages/page.ts';
 import { MINUTE, now } from '../platform/clock.ts';
 import type { User } from '../users/model.ts';
+import { verifyPassword } from '../users/passwords.ts';
 
 const MAX_FAILURES = 10;
 const WINDOW = 15 * MINUTE;
 
 export const LOCKOUT_MINUTES = WINDOW / MINUTE;
 
+type Outcome = 'right' | 'wrong' | 'locked';
+type Account = Pick<User, 'id' | 'sign_in_epoch'>;
+
 /** A new password starts the count afresh, since it begins a new epoch. */
-export function passwordSubject(email: string, user: User | undefined): string {
-  return `${email} ${user?.sign_in_epoch ?? 0}`;
+export function guessPassword(visit: Visit, email: string, user: User | undefined, password: string): Promise<Outcome> {
+  return guarded(visit, user, `${email} ${user?.sign_in_epoch ?? 0}`, () =>
+    verifyPassword(user?.password_hash, password, senderOf(visit)),
+  );
+}
+
+/**
+ * The count belongs to the oldest factor, and not to the epoch: a new password must not clear it, and it must go
+ * when a squatter's factors do.
+ */
+export async function guessSecondFactor(visit: Visit, user: Account, guess: () => Promise<boolean>): Promise<Outcome> {
+  const oldest = await factorsOf(visit.work, user.id).orderBy(['created_at', 'id']).first();
+  return guarded(visit, user, `second factor ${user.id} ${oldest?.id}`, guess);
 }
 
 /**
  * Runs one guess at a credential, unless there have been too many wrong ones for this subject.
  * The count is looked at again after the guess, so that guesses made in parallel cannot outrun it.
  */
-export async function guarded(
+async function guarded(
   visit: Visit,
+  user: Account | undefined,
   subject: string,
   guess: () => Promise<boolean>,
-): Promise<'right' | 'wrong' | 'locked'> {
+): Promise<Outcome> {
   const { db, vault } = visit.platform;
+  // The user's own browsers have a count that no stranger can spend. They share it, so more cookies give no more guesses.
+  const browsers = user && isKnownBrowser(visit, visit.site, user) ? ` known at ${visit.site.url}` : '';
   // Keyed, because what people type as an address is sometimes their password.
-  const key = vault.mac(`sign-in failures ${visit.site.issuer.id}`, subject);
+  const key = vault.mac(`sign-in failures ${visit.site.issuer.id}${browsers}`, subject);
   const failures = async (): Promise<number> => {
     const row = db('sign_in_failures').where({ key }).where('expires_at', '>', now());
     return (await row.first<{ failures: number } | undefined>('failures'))?.failures ?? 0;

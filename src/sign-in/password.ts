@@ -1,13 +1,13 @@
-import type { Page, Visit } from '../pages/page.ts';
+import { type Page, senderOf, type Visit } from '../pages/page.ts';
 import { normalizeEmail } from '../platform/addresses.ts';
 import { isUsable } from '../sso/connection.ts';
 import { anyConnection, connectionFor } from '../sso/holders.ts';
 import { findUserByEmail, type User, usersOf } from '../users/model.ts';
-import { hashPassword, needsRehash, verifyPassword } from '../users/passwords.ts';
+import { hashPassword, needsRehash } from '../users/passwords.ts';
 import { signInWith } from './complete.ts';
 import { type Flow, flowUrl, openFlow } from './flow.ts';
 import { type FormProblem, LOCKED, offeredMethods, requireMethod, showForm, takesOnlyPasskeys } from './forms.ts';
-import { guarded, passwordSubject } from './lockout.ts';
+import { guessPassword } from './lockout.ts';
 import { sendMagicLink } from './magic-link.ts';
 import { divertIfBound, sendToProvider } from './sso.ts';
 
@@ -59,9 +59,7 @@ async function tryPassword(
 ): Promise<'right' | 'wrong' | 'locked'> {
   requireMethod(visit, 'password');
   const user = await findUserByEmail(visit.work, email);
-  const outcome = await guarded(visit, passwordSubject(email, user), () =>
-    verifyPassword(user?.password_hash, password),
-  );
+  const outcome = await guessPassword(visit, email, user, password);
   if (outcome === 'right' && user) {
     await signInWith(visit, flow, user, 'password');
     await upgradeHash(visit, user, password);
@@ -72,7 +70,7 @@ async function tryPassword(
 // Not a change to the user: it is the same password, so no event and no new ETag.
 async function upgradeHash(visit: Visit, { id, password_hash }: User, password: string): Promise<void> {
   if (!password_hash || !needsRehash(password_hash)) return;
-  const upgraded = await hashPassword(password);
+  const upgraded = await hashPassword(password, senderOf(visit));
   await usersOf(visit.work).where({ id, password_hash }).update({ password_hash: upgraded });
 }
 

@@ -7,7 +7,7 @@ import { getUser } from '../users/model.ts';
 import { completeSignIn, having, type Progress, pendingProgress, progressOf } from './complete.ts';
 import { type Flow, openFlow } from './flow.ts';
 import { type FormProblem, LOCKED, showForm } from './forms.ts';
-import { guarded } from './lockout.ts';
+import { guessSecondFactor } from './lockout.ts';
 
 /** A sign-in that is half done, or else the browser's own, which is stepping up. */
 async function resume(visit: Visit): Promise<{ flow: Flow; progress: Progress }> {
@@ -43,7 +43,7 @@ async function check(visit: Visit): Promise<void> {
     totp: () => spendTotpCode(work, userId, code),
   };
   // Counted apart from the password, or knowing the password would clear the count.
-  const outcome = await guarded(visit, `second factor ${userId}`, guesses[method]);
+  const outcome = await guessSecondFactor(visit, progress.user, guesses[method]);
   if (outcome === 'right') return completeSignIn(visit, flow, having(progress, method));
   await show(
     visit,

@@ -1,5 +1,5 @@
 import { ApiError } from '../http/errors.ts';
-import { changeAs, type Page, PageNotice, type Visit } from '../pages/page.ts';
+import { changeAs, type Page, PageNotice, senderOf, type Visit } from '../pages/page.ts';
 import { normalizeEmail } from '../platform/addresses.ts';
 import { createUser } from '../users/changes.ts';
 import { hashPassword } from '../users/passwords.ts';
@@ -30,7 +30,8 @@ async function signUp(visit: Visit): Promise<void> {
   const weakness = await weakPassword(visit, email);
   if (weakness) return refuse(weakness);
 
-  const fields = { email, password_hash: await hashPassword(visit.field('password')), profile: name ? { name } : {} };
+  const password_hash = await hashPassword(visit.field('password'), senderOf(visit));
+  const fields = { email, password_hash, profile: name ? { name } : {} };
   try {
     const user = await changeAs(visit, null, async (work) => {
       const created = await createUser(work, fields, true);

@@ -29,7 +29,8 @@ export async function answerPoll(platform: Platform, room: WaitingRoom, poll: Po
   const limit = Math.min(request.maxEvents ?? MAX_EVENTS, MAX_EVENTS);
   const preferred = Number(/(?:^|[\s,])wait=(\d+)/i.exec(ctx.get('prefer'))?.[1] ?? LONGEST_WAIT);
   const deadline = performance.now() + Math.min(preferred, LONGEST_WAIT) * SECOND;
-  const seat = request.returnImmediately || limit === 0 ? undefined : room.takeSeat(receiver.site.issuer.id);
+  const seat =
+    request.returnImmediately || limit === 0 ? undefined : room.takeSeat(receiver.site.issuer.id, receiver.clientId);
   try {
     if (seat) ctx.res.once('close', seat.wake);
     let stream = await settle(platform, poll);
@@ -37,7 +38,7 @@ export async function answerPoll(platform: Platform, room: WaitingRoom, poll: Po
     let events = await waitingEvents(db, stream, iss, limit + 1);
     while (seat && events.length === 0 && revisionOf(stream) === revision) {
       const left = deadline - performance.now();
-      if (left <= 0 || wakeups.stopping.aborted || !ctx.writable) break;
+      if (left <= 0 || seat.isLost() || wakeups.stopping.aborted || !ctx.writable) break;
       await seat.wait(stream.claims_version, left);
       stream = polled(await getStream(db, receiver, streamId));
       events = await waitingEvents(db, stream, iss, limit + 1);

@@ -1,3 +1,4 @@
+import { Lanes } from '../platform/lanes.ts';
 import type { Platform } from '../platform/platform.ts';
 import { NEW_SIGNALS } from './record.ts';
 
@@ -10,19 +11,22 @@ export interface Seat {
   /** Until there may be something newer than this version, or the time is up. */
   wait(version: number, milliseconds: number): Promise<void>;
   wake(): void;
+  /** Whether it has gone to a client that held fewer. */
+  isLost(): boolean;
   leave(): void;
 }
 
 interface Waiter {
   issuerId: string;
   version: number;
+  lost: boolean;
   wake(): void;
 }
 
 /** Where this process's long polls wait. They hold no database connection, and share one query. */
 export class WaitingRoom {
   readonly #platform: Platform;
-  readonly #waiters = new Set<Waiter>();
+  readonly #waiters = new Lanes<Waiter>();
   #looking = false;
 
   constructor(platform: Platform) {
@@ -32,20 +36,26 @@ export class WaitingRoom {
   }
 
   /** Take it before the first read, so that no news falls between that and the wait. Undefined when the room is full. */
-  takeSeat(issuerId: string): Seat | undefined {
-    if (this.#waiters.size >= SEATS) return undefined;
+  takeSeat(issuerId: string, clientId: string): Seat | undefined {
+    if (this.#waiters.size >= SEATS) {
+      const unseated = this.#waiters.makeRoomFor(clientId);
+      if (!unseated) return undefined;
+      unseated.lost = true;
+      unseated.wake();
+    }
     let woken = false;
     let endWait = (): void => {};
     const wake = (): void => {
       woken = true;
       endWait();
     };
-    const waiter = { issuerId, version: Number.POSITIVE_INFINITY, wake };
-    this.#waiters.add(waiter);
+    const waiter = { issuerId, version: Number.POSITIVE_INFINITY, lost: false, wake };
+    this.#waiters.add(clientId, waiter);
     this.#keepLooking();
     return {
       wake,
-      leave: () => void this.#waiters.delete(waiter),
+      isLost: () => waiter.lost,
+      leave: () => this.#waiters.delete(clientId, waiter),
       async wait(version, milliseconds) {
         waiter.version = version;
         const timer = setTimeout(wake, milliseconds);

@@ -13,20 +13,24 @@ const CURRENT_PREFIX = `$argon2id$v=19$m=${COST.memoryCost},t=${COST.timeCost},p
 // Hashing shares Node's four worker threads with token signing, and must leave it both a thread and a core.
 const inTurn = takingTurns({ atOnce: Math.min(3, Math.ceil(availableParallelism() / 2)), mayWait: 100, refusal: busy });
 
-// Normalized, because keyboards differ in how they compose the same letter.
-export function hashPassword(password: string): Promise<string> {
-  return inTurn(() => hash(password.normalize('NFKC'), COST));
+/** Each `sender` waits in a lane of its own. Normalized, because keyboards differ in how they compose the same letter. */
+export function hashPassword(password: string, sender?: string): Promise<string> {
+  return inTurn(() => hash(password.normalize('NFKC'), COST), sender);
 }
 
 let decoy: Promise<string> | undefined;
 
 /** Does the same work when there is no hash, so that timing does not tell who has an account. */
-export async function verifyPassword(stored: string | null | undefined, password: string): Promise<boolean> {
+export async function verifyPassword(
+  stored: string | null | undefined,
+  password: string,
+  sender?: string,
+): Promise<boolean> {
   decoy ??= hash(newSecret(), COST);
   const against = stored ?? (await decoy);
   // A hash made elsewhere may be of the password as it was typed.
   for (const form of new Set([password.normalize('NFKC'), password])) {
-    if (await inTurn(() => isPasswordOf(against, form).catch(() => false))) return Boolean(stored);
+    if (await inTurn(() => isPasswordOf(against, form).catch(() => false), sender)) return Boolean(stored);
   }
   return false;
 }
@@ -48,5 +52,5 @@ export async function passwordHashFrom(
   if (password_hash !== undefined) throw invalidField('password_hash', 'cannot be given along with password');
   const problem = await passwordProblem(password, context);
   if (problem) throw invalidField('password', PASSWORD_PROBLEMS[problem]);
-  return hashPassword(password);
+  return hashPassword(password, 'operators');
 }

@@ -3,21 +3,32 @@ import { hashPassword } from '../../src/users/passwords.ts';
 import { expectRefusal } from '../support/api.ts';
 import { Browser } from '../support/browser.ts';
 import { startMuster } from '../support/muster.ts';
+import { visitor } from '../support/showcase.ts';
 import { times } from '../support/wait.ts';
 
 // A five-hundredth of the usual limits.
-const ALLOWED = { address: 60, client: 60, account: 24, user: 3, form: 2, guess: 1 };
+const ALLOWED = { address: 60, client: 60, account: 24, token: 12, user: 3, export: 1, form: 2, guess: 1 };
 
 describe('Rate limits', () => {
   let muster;
   let tenant;
   let person;
   let agent;
+  let neighbour;
+  let visitors;
+  let thirdParty;
+  let narrow;
   let machine = 0;
   before(async () => {
     muster = await startMuster();
     tenant = await muster.tenant();
     [person, agent] = [await tenant.person(), await tenant.agent({ scopes: ['read'] })];
+    neighbour = await tenant.person();
+    const org = await tenant.org();
+    visitors = await times(2, () => visitor(tenant, org, ['admin']));
+    thirdParty = tenant.apiFor(await (await tenant.app()).signIn(neighbour));
+    const other = await muster.tenant();
+    narrow = { owner: other, keys: await times(2, () => other.withKey(['issuers.users:read'])) };
     await muster.restart({ MUSTER_RATE_LIMITS: '0.002', MUSTER_TRUST_PROXY: '127.0.0.1' });
   });
   after(() => muster.stop());
@@ -60,6 +71,36 @@ describe('Rate limits', () => {
 
   it('hold a user of the self-service API', () =>
     expectLimit('user', () => person.api.get('/users/me', undefined, fromNewAddress())));
+
+  it('hold one user of an app, and leave its other users alone', async () => {
+    const refresh = async (user) => {
+      const { id: client_id, client } = user.app;
+      const fields = { grant_type: 'refresh_token', client_id, client_secret: client.secret };
+      const body = new URLSearchParams({ ...fields, refresh_token: user.tokens.refresh_token });
+      const answer = await fetch(`${tenant.issuerUrl}/token`, { method: 'POST', body, headers: fromNewAddress() });
+      if (answer.ok) user.tokens = await answer.json();
+      return answer;
+    };
+    await expectLimit('token', () => refresh(person));
+    expect((await refresh(neighbour)).status).to.equal(200);
+  });
+
+  it('hold one app of a user, and leave their other apps and their browser alone', async () => {
+    await expectLimit('user', () => thirdParty.get('/users/me', undefined, fromNewAddress()));
+    for (const api of [neighbour.api, tenant.apiFor(neighbour.browser)])
+      expect((await api.get('/users/me', undefined, fromNewAddress())).status).to.equal(200);
+  });
+
+  it('hold a narrow key, and leave the account’s other keys alone', async () => {
+    const list = ({ core }) => core.get('/users', undefined, fromNewAddress());
+    await expectLimit('account', () => list(narrow.keys[0]));
+    for (const holder of [narrow.keys[1], narrow.owner]) expect((await list(holder)).status).to.equal(200);
+  });
+
+  it('hold one admin’s exports, and leave another’s alone', async () => {
+    await expectLimit('export', () => visitors[0].portal('/audit.csv'));
+    expect((await visitors[1].portal('/audit.csv')).status).to.equal(200);
+  });
 
   it('hold the forms, with a page that says so', async () => {
     const page = await new Browser(fromNewAddress()).open(`${tenant.issuerUrl}/sign-in`);

@@ -123,6 +123,17 @@ describe('Bounds on mail', () => {
     expect(await tenant.eventTypes()).to.deep.equal(events);
   });
 
+  it('refuse a whole list in the portal, in the organization’s language', async () => {
+    const [org, email, other] = [await tenant.org({ default_locale: 'de' }), newAddress(), newAddress()];
+    const admin = await visitor(tenant, org, ['admin']);
+    await times(3, () => inviteOnce({ api: tenant.apiFor(admin.browser) }, email));
+    const refused = await (await admin.portal('/invitations')).submit({ emails: `${other}, ${email}`, role: 'member' });
+    expect([refused.status, refused.rows]).to.deep.equal([429, []]);
+    expect(refused.alert).to.include(`An ${email} wurden zu viele E-Mails gesendet.`);
+    expect(Number(refused.headers.get('retry-after'))).to.be.within(1, 15 * 60);
+    expect(await mailTo(tenant, other)).to.deep.equal([]);
+  });
+
   it('leave the owner a link that works, when a squatter asks for links and then changes the password', async () => {
     const squatter = await signUp();
     await times(6, () => askForReset(squatter.email));
