@@ -31,3 +31,63 @@ ALTER TABLE factors DROP COLUMN by_provider;
 
 -- When it last showed a second factor. One that was enrolled later cannot be the one that it showed.
 ALTER TABLE sessions ADD COLUMN factor_shown_at bigint;
+
+-- The address that the provider last gave for this subject. A subject that is only that address tells nobody apart.
+ALTER TABLE sso_links ADD COLUMN asserted_email text;
+UPDATE sso_links l SET asserted_email = u.email FROM users u WHERE (u.issuer_id, u.id) = (l.issuer_id, l.user_id);
+UPDATE sso_links SET asserted_email = lower(subject)
+WHERE (issuer_id, user_id, lower(subject)) IN (
+  SELECT issuer_id, data->>'id', data->>'email' FROM events WHERE type IN ('user.created', 'user.updated'));
+ALTER TABLE sso_links ALTER COLUMN asserted_email SET NOT NULL;
+
+-- Who a member was to the directory when they were deactivated or removed. It goes when that same person is back.
+CREATE TABLE directory_leavers (
+  issuer_id identifier NOT NULL,
+  org_id identifier NOT NULL,
+  user_id identifier NOT NULL,
+  external_id text NOT NULL,
+  -- Their userName then, folded.
+  directory_name text NOT NULL,
+  PRIMARY KEY (issuer_id, org_id, user_id),
+  FOREIGN KEY (issuer_id, org_id) REFERENCES organizations ON DELETE CASCADE,
+  FOREIGN KEY (issuer_id, user_id) REFERENCES users ON DELETE CASCADE
+);
+CREATE INDEX ON directory_leavers (user_id);
+
+INSERT INTO directory_leavers
+SELECT DISTINCT ON (u.issuer_id, o.id, u.id) u.issuer_id, o.id, u.id, external_id, u.email
+FROM (
+  SELECT issuer_id, org_id, member_id, directory->>'externalId' AS external_id, updated_at AS left_at
+  FROM memberships WHERE suspended_by_directory
+  UNION ALL
+  SELECT issuer_id, org_id, data->>'member_id', data->'directory'->>'externalId', created_at FROM events e
+  WHERE type = 'organization.membership.deleted' AND NOT EXISTS (
+    SELECT FROM memberships m WHERE (m.issuer_id, m.org_id, m.member_id) = (e.issuer_id, e.org_id, e.data->>'member_id'))) gone
+JOIN users u ON (u.issuer_id, u.id) = (gone.issuer_id, gone.member_id)
+JOIN organizations o ON (o.issuer_id, o.id) = (gone.issuer_id, gone.org_id)
+WHERE external_id <> ''
+ORDER BY u.issuer_id, o.id, u.id, left_at DESC;
+
+-- Someone arrived at an address whose account the provider or directory knew as another. A decision deletes the row.
+CREATE TABLE sso_conflicts (
+  issuer_id identifier NOT NULL,
+  org_id identifier NOT NULL,
+  id identifier NOT NULL,
+  user_id identifier NOT NULL,
+  email text NOT NULL,
+  -- The connection that they came by. Empty for the directory.
+  connection_key text NOT NULL,
+  -- Subjects or externalIds: the one that arrived, and the one that was known.
+  identifier text NOT NULL,
+  previous_identifier text NOT NULL,
+  name text,
+  -- Where the provider has since put the account's holder, if that rename was not followed.
+  moves_to text,
+  created_at bigint NOT NULL,
+  expires_at bigint NOT NULL,
+  PRIMARY KEY (issuer_id, org_id, id),
+  FOREIGN KEY (issuer_id, org_id) REFERENCES organizations ON DELETE CASCADE,
+  FOREIGN KEY (issuer_id, user_id) REFERENCES users ON DELETE CASCADE
+);
+CREATE INDEX ON sso_conflicts (user_id);
+CREATE INDEX ON sso_conflicts (expires_at);

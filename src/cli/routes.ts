@@ -36,6 +36,7 @@ import { secondFactorPages } from '../sign-in/second-factor.ts';
 import { signUpPages } from '../sign-in/sign-up.ts';
 import { ssoPages } from '../sign-in/sso-callback.ts';
 import { verifyEmailPages } from '../sign-in/verify-email.ts';
+import { conflictRoutes } from '../sso/conflict-routes.ts';
 import { ssoRoutes } from '../sso/routes.ts';
 import { setupLinkRoutes } from '../sso/setup-link-routes.ts';
 import { userRoutes } from '../users/routes.ts';
@@ -50,6 +51,7 @@ export const routes: Route[] = [
   ...organizationKeyRoutes,
   ...ssoRoutes,
   ...setupLinkRoutes,
+  ...conflictRoutes,
   ...scimTokenRoutes,
   ...userRoutes,
   ...sessionRoutes,

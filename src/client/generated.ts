@@ -2,12 +2,12 @@
 
 export type DnsRecord = { type: 'TXT'; name: string; value: string };
 export type SsoDomain = { domain: string; verified: boolean; verification: DnsRecord };
-export type Connection = { id: string; enabled: boolean; only: boolean; jit: boolean; trust_mfa: boolean; type: 'oidc' |
-    'saml'; redirect_uri: string; acs_url: string; entity_id: string; oidc: { issuer?: string | null;
-    client_id?: string | null; scopes?: string[] | null }; saml: { idp_entity_id?: string | null;
-    sso_url?: string | null; certificates?: string[] | null; attribute_mapping?: { subject?: string | null;
-    email?: string | null; name?: string | null; given_name?: string | null; family_name?: string | null } | null };
-    domains: SsoDomain[] };
+export type Connection = { id: string; enabled: boolean; only: boolean; jit: boolean; trust_mfa: boolean;
+    on_new_subject: 'hold' | 'same_person'; type: 'oidc' | 'saml'; redirect_uri: string; acs_url: string;
+    entity_id: string; oidc: { issuer?: string | null; client_id?: string | null; scopes?: string[] | null };
+    saml: { idp_entity_id?: string | null; sso_url?: string | null; certificates?: string[] | null;
+    attribute_mapping?: { subject?: string | null; email?: string | null; name?: string | null;
+    given_name?: string | null; family_name?: string | null } | null }; domains: SsoDomain[] };
 export type Organization = { id: string; issuer_id: string; name: string | null; slug: string;
     max_members: number | null; max_services: number | null; tier_id: string | null; default_locale: string | null;
     default_login_methods: Array<'password' | 'magic_link' | 'passkey'> | null; default_member_scopes: string[];
@@ -48,6 +48,9 @@ export type ApiKey = { id: string; org_id: string | null; name: string; scopes: 
 export type ApiKeyWithSecret = { id: string; org_id: string | null; name: string; scopes: string[];
     expires_at: number | null; created_at: number; updated_at: number; secret: string };
 export type SsoSetupLink = { id: string; url: string; expires_at: number };
+export type SsoConflict = { id: string; org_id: string; user_id: string; email: string; source: 'sso' | 'directory';
+    identifier: string; previous_identifier: string; name: string | null; moves_to: string | null; status: 'pending' |
+    'same_person' | 'new_person'; created_at: number; updated_at: number };
 export type ScimToken = { id: string; org_id: string; name: string; base_url: string; expires_at: number | null;
     last_used_at: number | null; created_at: number; updated_at: number };
 export type ScimTokenWithSecret = { id: string; org_id: string; name: string; base_url: string;
@@ -101,12 +104,12 @@ export type Event = { id: string; type: 'organization.created' | 'organization.u
     'organization.invitation.revoked' | 'organization.invitation.expired' | 'organization.sso.domain_added' |
     'organization.sso.domain_verified' | 'organization.sso.domain_removed' | 'organization.sso.secret_rotated' |
     'organization.sso.failed' | 'organization.sso.setup_link_created' | 'organization.sso.setup_link_revoked' |
-    'organization.scim.token_created' | 'organization.scim.token_deleted' | 'user.created' | 'user.updated' |
-    'user.deleted' | 'client.created' | 'client.updated' | 'client.deleted' | 'api-key.created' | 'api-key.updated' |
-    'api-key.deleted' | 'issuer.created' | 'issuer.updated' | 'issuer.deleted' | 'tier.created' | 'tier.updated' |
-    'tier.deleted' | 'session.created' | 'session.terminated'; issuer_id: string | null; org_id: string | null;
-    actor: { type: 'api_key' | 'user' | 'directory' | 'setup_link' | 'system'; id: string | null }; created_at: number;
-    data: Record<string, unknown> };
+    'organization.sso.conflict' | 'organization.sso.conflict_resolved' | 'organization.scim.token_created' |
+    'organization.scim.token_deleted' | 'user.created' | 'user.updated' | 'user.deleted' | 'client.created' |
+    'client.updated' | 'client.deleted' | 'api-key.created' | 'api-key.updated' | 'api-key.deleted' | 'issuer.created' |
+    'issuer.updated' | 'issuer.deleted' | 'tier.created' | 'tier.updated' | 'tier.deleted' | 'session.created' |
+    'session.terminated'; issuer_id: string | null; org_id: string | null; actor: { type: 'api_key' | 'user' |
+    'directory' | 'setup_link' | 'system'; id: string | null }; created_at: number; data: Record<string, unknown> };
 export type Webhook = { id: string; url: string; name: string | null; events: string[]; enabled: boolean;
     created_at: number; updated_at: number; secret?: string };
 export type Delivery = { id: string; webhook_id: string; event_id: string; event_type: string; status: 'pending' |
@@ -171,10 +174,11 @@ export interface Operations {
     custom_fields?: Record<string, unknown> | null; branding?: { company_name?: string | null; logo_url?: string | null;
     favicon_url?: string | null; primary_color?: string | null; custom_css?: string | null };
     sso?: { enabled?: boolean | null; only?: boolean | null; jit?: boolean | null; trust_mfa?: boolean | null;
-    type?: 'oidc' | 'saml'; oidc?: { issuer?: string | null; client_id?: string | null; scopes?: string[] | null;
-    client_secret?: string | null } | null; saml?: { idp_entity_id?: string | null; sso_url?: string | null;
-    certificates?: string[] | null; attribute_mapping?: { subject?: string | null; email?: string | null;
-    name?: string | null; given_name?: string | null; family_name?: string | null } | null } | null };
+    on_new_subject?: 'hold' | 'same_person' | null; type?: 'oidc' | 'saml'; oidc?: { issuer?: string | null;
+    client_id?: string | null; scopes?: string[] | null; client_secret?: string | null } | null;
+    saml?: { idp_entity_id?: string | null; sso_url?: string | null; certificates?: string[] | null;
+    attribute_mapping?: { subject?: string | null; email?: string | null; name?: string | null;
+    given_name?: string | null; family_name?: string | null } | null } | null };
     security?: { mfa_required?: boolean | null }; created_by_user_id?: string; creator_scopes?: string[] } },
     { data: Organization }];
   /** Read an organization */
@@ -191,10 +195,11 @@ export interface Operations {
     custom_fields?: Record<string, unknown> | null; branding?: { company_name?: string | null; logo_url?: string | null;
     favicon_url?: string | null; primary_color?: string | null; custom_css?: string | null };
     sso?: { enabled?: boolean | null; only?: boolean | null; jit?: boolean | null; trust_mfa?: boolean | null;
-    type?: 'oidc' | 'saml'; oidc?: { issuer?: string | null; client_id?: string | null; scopes?: string[] | null;
-    client_secret?: string | null } | null; saml?: { idp_entity_id?: string | null; sso_url?: string | null;
-    certificates?: string[] | null; attribute_mapping?: { subject?: string | null; email?: string | null;
-    name?: string | null; given_name?: string | null; family_name?: string | null } | null } | null };
+    on_new_subject?: 'hold' | 'same_person' | null; type?: 'oidc' | 'saml'; oidc?: { issuer?: string | null;
+    client_id?: string | null; scopes?: string[] | null; client_secret?: string | null } | null;
+    saml?: { idp_entity_id?: string | null; sso_url?: string | null; certificates?: string[] | null;
+    attribute_mapping?: { subject?: string | null; email?: string | null; name?: string | null;
+    given_name?: string | null; family_name?: string | null } | null } | null };
     security?: { mfa_required?: boolean | null }; status?: 'active' | 'suspended'; status_reason?: string | null;
     status_by?: string | null } }, { data: Organization }];
   /** Delete an organization for good, with its keys, members, groups and invitations */
@@ -279,6 +284,14 @@ export interface Operations {
   createSsoSetupLink: [InIssuer & { org_id: string; body?: { expires_in_seconds?: number } }, { data: SsoSetupLink }];
   /** End all of an organization’s set-up links, opened or not */
   revokeSsoSetupLinks: [InIssuer & { org_id: string }, undefined];
+  /** List the addresses that may have changed hands, and wait for a decision */
+  listSsoConflicts: [InIssuer & { org_id: string; query?: { limit?: number; cursor?: string } }, { data: SsoConflict[];
+    has_more: boolean; next_cursor: string | null }];
+  /** Read a conflict that waits for a decision */
+  getSsoConflict: [InIssuer & { org_id: string; conflict_id: string }, { data: SsoConflict }];
+  /** Give the account to whoever arrived, or free its address for a new one. Its sign-ins end either way */
+  resolveSsoConflict: [InIssuer & { org_id: string; conflict_id: string; body: { decision: 'same_person' |
+    'new_person' } }, { data: SsoConflict }];
   /** List an organization’s SCIM tokens, and when each was last used */
   listScimTokens: [InIssuer & { org_id: string; query?: { limit?: number; cursor?: string } }, { data: ScimToken[];
     has_more: boolean; next_cursor: string | null }];
@@ -623,6 +636,9 @@ export const ROUTES = {
   rotateSsoSecret: ['POST', `${ISSUER}/organizations/{org_id}/sso/rotate-secret`],
   createSsoSetupLink: ['POST', `${ISSUER}/organizations/{org_id}/sso/setup-links`],
   revokeSsoSetupLinks: ['DELETE', `${ISSUER}/organizations/{org_id}/sso/setup-links`],
+  listSsoConflicts: ['GET', `${ISSUER}/organizations/{org_id}/sso/conflicts`, 'cursor'],
+  getSsoConflict: ['GET', `${ISSUER}/organizations/{org_id}/sso/conflicts/{conflict_id}`],
+  resolveSsoConflict: ['POST', `${ISSUER}/organizations/{org_id}/sso/conflicts/{conflict_id}/resolve`],
   listScimTokens: ['GET', `${ISSUER}/organizations/{org_id}/scim-tokens`, 'cursor'],
   createScimToken: ['POST', `${ISSUER}/organizations/{org_id}/scim-tokens`],
   getScimToken: ['GET', `${ISSUER}/organizations/{org_id}/scim-tokens/{scim_token_id}`],

@@ -1,18 +1,20 @@
 import { createKey, rotateKey } from '../api-keys/changes.ts';
 import { KEY_SCOPES } from '../api-keys/rights.ts';
 import { NewManagementKey } from '../api-keys/schemas.ts';
+import { conflictParts } from '../dashboard/conflicts.ts';
 import { keyParts } from '../dashboard/keys.ts';
 import type { Part } from '../dashboard/screen.ts';
 import { clientParts } from './clients.ts';
 import { eventParts } from './events.ts';
-import { accountGate } from './gates.ts';
+import { accountGate, organizationGate } from './gates.ts';
 import { governanceParts } from './governance.ts';
 import { inspector } from './inspector.ts';
-import { organizationParts } from './organization.ts';
+import { about, organizationParts } from './organization.ts';
 import { organizationAccessParts } from './organization-access.ts';
 import { organizationMemberParts } from './organization-members.ts';
 import { organizationListParts } from './organizations.ts';
 import { overview } from './overview.ts';
+import { protectOwner } from './owners.ts';
 import { settingsParts } from './settings.ts';
 import { tierParts } from './tiers.ts';
 import { userParts } from './users.ts';
@@ -24,6 +26,12 @@ export const consoleParts: Part[] = [
   ...organizationParts,
   ...organizationMemberParts,
   ...organizationAccessParts,
+  ...conflictParts(organizationGate, {
+    rights: { read: 'issuers.organizations:read', write: 'issuers.organizations:write' },
+    decider: 'operator',
+    about: (input) => ({ ...about(input), writes: input.work.may('issuers.organizations:write') }),
+    guard: (work, { user_id }, decide) => protectOwner(work, user_id).then(decide),
+  }),
   ...governanceParts,
   ...userParts,
   ...clientParts,

@@ -18,6 +18,7 @@ import { isId, newId } from '../platform/ids.ts';
 import { given } from '../platform/json.ts';
 import { usersOf } from '../users/model.ts';
 import { startAfreshAsOperator } from '../users/new-operator.ts';
+import { rememberLeaver } from './leavers.ts';
 import { type DirectoryColumns, findMember, getMember, type Member, type Membership, presentMember } from './model.ts';
 import { withdrawOffers } from './offers.ts';
 import type { MemberChanges, NewMember } from './schemas.ts';
@@ -110,6 +111,7 @@ export async function removeMember(work: OrganizationWork, member: Member): Prom
     .where({ ...ownedBy(work), member_id: member.member_id })
     .delete();
   await countMembers(work, -1);
+  await rememberLeaver(work, member);
   if (member.email) await revokeInvitationTo(work, member.email);
   await withdrawOffers(work, member);
   await recordEvent(work, 'organization.membership.deleted', presentMember(member), work.organization.id);

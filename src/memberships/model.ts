@@ -87,3 +87,10 @@ export function presentMember(member: Member): MemberView {
 export function activeUsersHolding(work: OrganizationWork, scopes: string[]): Members {
   return membersHolding(work, scopes).where('m.status', 'active').where('u.status', 'active');
 }
+
+/** Whether the account belongs to some other organization too. Lock the user first, so that they join none meanwhile. */
+export async function isShared(work: OrganizationWork, userId: string): Promise<boolean> {
+  return Boolean(
+    await membersInIssuer(work).where('m.member_id', userId).whereNot('m.org_id', work.organization.id).first(),
+  );
+}

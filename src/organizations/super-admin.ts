@@ -37,10 +37,14 @@ export function requireOperatorRights(work: AccountWork, what: string): void {
 /** Whoever can change an operator's account can become that operator, so a narrow right is not enough. */
 export async function protectOperator(work: IssuerWork, memberId: string): Promise<void> {
   if (work.mayChangeOperators || work.actor.id === memberId) return;
+  if (await isOperator(work, memberId)) requireOperatorRights(work, 'a member of the super-admin organization');
+}
+
+export async function isOperator(work: IssuerWork, memberId: string): Promise<boolean> {
   const membership = await work
     .db('organizations as o')
     .join('memberships as m', { 'm.issuer_id': 'o.issuer_id', 'm.org_id': 'o.id' })
     .where({ 'o.issuer_id': work.issuer.id, 'o.is_super_admin': true, 'm.member_id': memberId })
     .first('m.id');
-  if (membership) requireOperatorRights(work, 'a member of the super-admin organization');
+  return membership !== undefined;
 }

@@ -4,6 +4,7 @@ export type IdPrefix =
   | 'acc'
   | 'agt'
   | 'c'
+  | 'cfl'
   | 'con'
   | 'dlv'
   | 'evt'

@@ -14,7 +14,7 @@ export const TOPICS = {
   groups: each('organization.group', 'created updated deleted'),
   sso: each(
     'organization.sso',
-    'domain_added domain_verified domain_removed secret_rotated failed setup_link_created setup_link_revoked',
+    'domain_added domain_verified domain_removed secret_rotated failed setup_link_created setup_link_revoked conflict conflict_resolved',
   ),
   scim: each('organization.scim', 'token_created token_deleted'),
   keys: each('api-key', 'created updated deleted'),

@@ -8,7 +8,9 @@ import { displayName, findOrganization, type Organization, type OrganizationWork
 import { PageNotice, type Visit } from '../pages/page.ts';
 import { localeOf } from '../pages/render.ts';
 import { DAY } from '../platform/clock.ts';
+import { countOf } from '../platform/database.ts';
 import { LOCALES, translator } from '../platform/messages.ts';
+import { conflictsOf } from '../sso/conflicts.ts';
 import { openedSetupLinks, SETUP_PATH, SETUP_SITTING } from '../sso/setup-links.ts';
 
 export const ORGANIZATIONS_PATH = '/portal/organizations';
@@ -22,6 +24,7 @@ const SECTIONS = [
   ['groups', 'group'],
   ['sso', 'lock', 'head'],
   ['scim', 'sync', 'head'],
+  ['conflicts', 'alert', 'head'],
   ['keys', 'key'],
   ['audit', 'list'],
   ['settings', 'settings'],
@@ -68,6 +71,7 @@ export const memberGate: Gate<MemberWork, 'admin' | 'head'> = {
     const t = translator(localeOf(visit));
     const list = visit.site.url + ORGANIZATIONS_PATH;
     const isHead = await holdsRight(work, 'head');
+    const waiting = isHead ? await countOf(conflictsOf(work)) : 0;
     return {
       ...frameOf(visit, work.organization),
       switchUrl: work.caller.pin ? undefined : list,
@@ -76,6 +80,7 @@ export const memberGate: Gate<MemberWork, 'admin' | 'head'> = {
         url: `${list}/${encodeURIComponent(visit.params.org ?? '')}/${name}`,
         label: t(`${name}.title`),
         icon,
+        count: name === 'conflicts' ? waiting : 0,
       })),
     };
   },

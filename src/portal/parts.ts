@@ -1,5 +1,6 @@
 import { issueKey, reissueKey } from '../callers/delegated-keys.ts';
-import { scopesOnOffer } from '../callers/delegation.ts';
+import { keepingAnAdmin, scopesOnOffer } from '../callers/delegation.ts';
+import { conflictParts } from '../dashboard/conflicts.ts';
 import { keyParts } from '../dashboard/keys.ts';
 import type { Part } from '../dashboard/screen.ts';
 import { Scopes } from '../http/schema.ts';
@@ -21,6 +22,12 @@ export const portalParts: Part[] = [
   ...ssoParts(memberGate),
   ...ssoParts(setupGate),
   ...scimParts,
+  ...conflictParts(memberGate, {
+    rights: { read: 'head', write: 'head' },
+    decider: 'organization',
+    about: () => ({ writes: true }),
+    guard: (work, _conflict, decide) => keepingAnAdmin(work, decide),
+  }),
   ...keyParts(memberGate, {
     messages: 'keys',
     rights: { read: 'admin', write: 'admin' },

@@ -1,12 +1,12 @@
-import { type Member, membersInIssuer } from '../memberships/model.ts';
-import { effectiveScopes } from '../memberships/scopes.ts';
+import { leaverRows } from '../memberships/leavers.ts';
 import type { OrganizationWork } from '../organizations/model.ts';
-import { domainOf, normalizeEmail } from '../platform/addresses.ts';
+import { normalizeEmail } from '../platform/addresses.ts';
 import { given, type JsonObject } from '../platform/json.ts';
 import { oneLine } from '../platform/text.ts';
-import { claimAddress, createUser, updateUser } from '../users/changes.ts';
+import { followRename, isOwnAddress } from '../sso/addresses.ts';
+import { holdNewcomer } from '../sso/arrivals.ts';
+import { claimAddress, createUser } from '../users/changes.ts';
 import { findUserByEmail, type User, usersOf } from '../users/model.ts';
-import { noteProvidersWord } from '../users/providers-word.ts';
 import { domainsOf } from './people.ts';
 import { quoted, ScimError } from './protocol/errors.ts';
 
@@ -15,15 +15,12 @@ import { quoted, ScimError } from './protocol/errors.ts';
 /** Those of a User's attributes that mean something here. */
 export interface UserAttributes extends JsonObject {
   userName: string;
+  externalId?: string;
   displayName?: string;
   name?: { formatted?: string; givenName?: string; familyName?: string };
   title?: string;
   emails?: { value?: string; type?: string; primary?: boolean }[];
   active?: boolean;
-}
-
-function isOwnAddress(work: OrganizationWork, email: string): boolean {
-  return domainsOf(work).domains.includes(domainOf(email));
 }
 
 /** Mail comes before the sign-in name, as it does in single sign-on, so that both find the same account. */
@@ -48,9 +45,9 @@ export async function accountFor(work: OrganizationWork, attributes: UserAttribu
   const email = addressIn(work, attributes);
   if (!email) throw noAddress(work, attributes);
   const existing = await findUserByEmail(work, email, true);
-  return existing
-    ? vouchFor(work, existing)
-    : createUser(work, { email, email_verified: true, profile: profileOf(attributes) });
+  if (!existing) return createUser(work, { email, email_verified: true, profile: profileOf(attributes) });
+  await requireSamePerson(work, existing, attributes);
+  return vouchFor(work, existing);
 }
 
 /** Whoever signed up with an employee's address and never proved it must not get the employee's place. */
@@ -64,28 +61,27 @@ export async function vouchForAll(work: OrganizationWork, userIds: string[]): Pr
 }
 
 /** Changes the account's address, or returns why it may not. The user is locked, so they join nothing meanwhile. */
-export async function moveAddress(
-  work: OrganizationWork,
-  member: Member,
-  user: User,
-  email: string,
-): Promise<ScimError | undefined> {
-  const isShared = membersInIssuer(work).where('m.member_id', user.id).whereNot('m.org_id', work.organization.id);
-  // Whoever chooses an account's address can reset its password. One message for all, so that it tells nothing more.
-  if (!isOwnAddress(work, user.email) || effectiveScopes(member).includes('owner') || (await isShared.first())) {
-    return new ScimError(
-      'mutability',
-      `The directory cannot change this account’s address to ${email}. Ask the application’s support to change it.`,
-    );
+export async function moveAddress(work: OrganizationWork, user: User, email: string): Promise<ScimError | undefined> {
+  const refusal = await followRename(work, user, email);
+  if (refusal === 'taken') return new ScimError('uniqueness', `Another account has the address ${email}.`);
+  // One message for every cause, so that it tells nothing more.
+  const message = `The directory cannot change this account’s address to ${email}. Ask the application’s support to change it.`;
+  return refusal && new ScimError('mutability', message);
+}
+
+/** Lets the directory bring back a leaver only as who they were. */
+export async function requireSamePerson(work: OrganizationWork, user: User, attributes: UserAttributes): Promise<void> {
+  const leaver = await leaverRows(work, user.id).first();
+  const identifier = attributes.externalId ?? '';
+  if (leaver && leaver.external_id !== identifier) {
+    const { name } = profileOf(attributes);
+    await holdNewcomer(work, user, {
+      source: 'directory',
+      identifier,
+      previous_identifier: leaver.external_id,
+      name: name ?? undefined,
+    });
   }
-  if (await findUserByEmail(work, email))
-    return new ScimError('uniqueness', `Another account has the address ${email}.`);
-  await noteProvidersWord(
-    work,
-    await updateUser(work, await vouchFor(work, user), { email, email_verified: true }),
-    'address',
-  );
-  return undefined;
 }
 
 function profileOf({ displayName, name = {} }: UserAttributes): User['profile'] {

@@ -10,6 +10,8 @@ import type { Platform } from '../platform/platform.ts';
 import { hashSecret } from '../platform/secrets.ts';
 import { takingTurns } from '../platform/turns.ts';
 import { reading, transact, type Work } from '../platform/work.ts';
+import { AddressHeld, keepingConflicts } from '../sso/arrivals.ts';
+import { ScimError } from './protocol/errors.ts';
 import { SCIM_PATH, type ScimToken, scimTokensOf } from './tokens.ts';
 
 /** A caller whose token was good. Its work is in that token's organization, with the token as the actor. */
@@ -45,7 +47,13 @@ export async function admitDirectory(platform: Platform, ctx: Context, issuerId:
   return {
     baseUrl: site.url + SCIM_PATH,
     read: (task) => inTurn(async () => task(await enter(reading(platform), false))),
-    change: (task) => inTurn(() => transact(platform, async (work) => task(await enter(work, true)))),
+    async change(task) {
+      const outcome = await inTurn(() =>
+        transact(platform, async (work) => keepingConflicts(task(await enter(work, true)))),
+      );
+      if (outcome instanceof AddressHeld) throw new ScimError('uniqueness', outcome.message);
+      return outcome;
+    },
   };
 }
 

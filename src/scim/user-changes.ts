@@ -1,10 +1,19 @@
 import { isDeepStrictEqual } from 'node:util';
 import { addMember, updateMember } from '../memberships/changes.ts';
+import { leaverRows, rememberLeaver } from '../memberships/leavers.ts';
 import type { DirectoryColumns } from '../memberships/model.ts';
 import { type OrganizationWork, requireActive } from '../organizations/model.ts';
 import { given, type JsonObject } from '../platform/json.ts';
-import { getUser } from '../users/model.ts';
-import { accountFor, addressIn, moveAddress, noAddress, type UserAttributes, vouchFor } from './accounts.ts';
+import { getUser, type User } from '../users/model.ts';
+import {
+  accountFor,
+  addressIn,
+  moveAddress,
+  noAddress,
+  requireSamePerson,
+  type UserAttributes,
+  vouchFor,
+} from './accounts.ts';
 import { type Person, peopleOf, personNamed } from './people.ts';
 import { USER } from './protocol/attributes.ts';
 import { quoted, ScimError } from './protocol/errors.ts';
@@ -26,11 +35,19 @@ export async function createPerson(work: OrganizationWork, operations: Operation
   const { attributes, active } = wanted;
   const user = await accountFor(work, attributes);
   const existing = await peopleOf(work).where('m.member_id', user.id).first();
-  if (existing?.directory) throw new ScimError('uniqueness', `A user with the address ${user.email} already exists.`);
+  if (existing?.directory) {
+    // A leaver who now goes by another name or id is one that the directory cannot find, and so creates again.
+    const isLost =
+      fold(attributes.userName) !== existing.directory_name || attributes.externalId !== existing.directory.externalId;
+    if (!(isLost && existing.suspended_by_directory && (await leaverRows(work, user.id).first())))
+      throw new ScimError('uniqueness', `A user with the address ${user.email} already exists.`);
+    return save(work, existing, { attributes, active: active ?? true });
+  }
   if (existing) return save(work, existing, wanted);
 
   const clash = await nameClash(work, attributes.userName, user.id);
   if (clash) throw clash;
+  if (active !== false) await leaverRows(work, user.id).delete();
   const scopes = work.organization.default_member_scopes.filter((scope) => scope !== 'owner');
   const columns = { ...columnsFor(attributes), suspended_by_directory: active === false };
   return {
@@ -73,7 +90,15 @@ async function save(work: OrganizationWork, person: Person, wanted: Wanted): Pro
   if (clash && active !== false) throw clash;
   // The leaver must lose their access all the same.
   if (clash) attributes = { ...attributes, userName: (person.attributes as UserAttributes).userName };
-  if (work.organization.status === 'active') await keepAccountInStep(work, person, { attributes, active });
+  const user = await getUser(work, { user_id: person.member_id }, true);
+  if (active !== false && attributes.externalId) await requireSamePerson(work, user, attributes);
+  const isInactive = (status ?? person.status) !== 'active';
+  if (active === false && !person.suspended_by_directory) await rememberLeaver(work, person);
+  if (!isInactive) await leaverRows(work, user.id).delete();
+  // A leaver's account keeps its address, so that whoever comes to it next is asked about and not let in.
+  const keepsAddress = isInactive && (await leaverRows(work, user.id).first());
+  if (work.organization.status === 'active' && !keepsAddress)
+    await keepAccountInStep(work, person, user, { attributes, active });
 
   const user_title = attributes.title === person.attributes.title ? undefined : (attributes.title ?? null);
   const columns = { ...columnsFor(attributes), ...(status && { suspended_by_directory: suspends }) };
@@ -84,14 +109,16 @@ async function save(work: OrganizationWork, person: Person, wanted: Wanted): Pro
 async function keepAccountInStep(
   work: OrganizationWork,
   person: Person,
+  account: User,
   { attributes, active }: Wanted,
 ): Promise<void> {
-  let user = await getUser(work, { user_id: person.member_id }, true);
-  if (active !== false) user = await vouchFor(work, user);
+  const user = active === false ? account : await vouchFor(work, account);
   const address = addressIn(work, attributes);
-  if (address === user.email || address === addressIn(work, person.attributes as UserAttributes)) return;
-  const refusal = address ? await moveAddress(work, person, user, address) : noAddress(work, attributes);
-  if (refusal && active !== false) throw refusal;
+  const isNew = address !== addressIn(work, person.attributes as UserAttributes);
+  // Someone who returns may have been renamed while they were away.
+  if (address === user.email || !(isNew || (active && person.suspended_by_directory))) return;
+  const refusal = address ? await moveAddress(work, user, address) : noAddress(work, attributes);
+  if (refusal && isNew && active !== false) throw refusal;
 }
 
 async function nameClash(work: OrganizationWork, userName: string, memberId: string): Promise<ScimError | undefined> {

@@ -15,7 +15,8 @@ type EndReason =
   | 'password_changed'
   | 'address_claimed'
   | 'factors_reset'
-  | 'made_operator';
+  | 'made_operator'
+  | 'address_changed_hands';
 
 type SignIn = Pick<
   Session,

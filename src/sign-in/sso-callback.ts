@@ -1,14 +1,15 @@
 import { openInvitation } from '../invitations/model.ts';
-import { findOrganization, inOrganization } from '../organizations/model.ts';
+import { displayName, findOrganization, inOrganization } from '../organizations/model.ts';
 import { changeAs, type Page, PageNotice, type Visit, withoutSignIn } from '../pages/page.ts';
 import { seeOther } from '../pages/render.ts';
 import { now } from '../platform/clock.ts';
 import { hashSecret } from '../platform/secrets.ts';
 import { admit } from '../sso/admit.ts';
+import { AddressHeld, keepingConflicts } from '../sso/arrivals.ts';
 import { connectionId, connectionKey, isUsable } from '../sso/connection.ts';
 import type { Assertion } from '../sso/protocol.ts';
 import { signInWith } from './complete.ts';
-import { dressFor } from './flow.ts';
+import { dressFor, flowUrl } from './flow.ts';
 import { invitedAddress, signUpIsOpen } from './forms.ts';
 import { type Attempt, attemptPurpose, protocolOf, reportingFailure, SSO_COOKIE } from './sso.ts';
 import { finishTest } from './sso-test.ts';
@@ -55,12 +56,18 @@ async function comeBack(visit: Visit): Promise<void> {
     return changeAs(withoutSignIn(visit), null, async (outer) => {
       const work = await inOrganization(outer, organization.id, true);
       if (!isUsable(work.organization) || connectionKey(work.organization) !== attempt.key) throw expired();
-      return admit(work, assertion, {
-        maySignUp: (email) => signUpIsOpen(visit) || email === invited,
-        invited: invited !== undefined && invitation?.invitation.org_id === organization.id,
-      });
+      return keepingConflicts(
+        admit(work, assertion, {
+          maySignUp: (email) => signUpIsOpen(visit) || email === invited,
+          invited: invited !== undefined && invitation?.invitation.org_id === organization.id,
+        }),
+      );
     });
   });
+  if (user instanceof AddressHeld) {
+    const link = { href: flowUrl(visit, '/sign-in', flow), label: 'signIn.back' };
+    throw new PageNotice('sso.conflict', { status: 409, values: { organization: displayName(organization) }, link });
+  }
   await signInWith(visit, flow, user, connectionKey(organization));
 }
 

@@ -1,13 +1,17 @@
 import { isStorable } from '../http/validate.ts';
 import { addMember } from '../memberships/changes.ts';
+import { leaverRows } from '../memberships/leavers.ts';
 import { findMember } from '../memberships/model.ts';
 import { hasFreeSeat } from '../memberships/seats.ts';
-import { type Organization, type OrganizationWork, ownedBy } from '../organizations/model.ts';
+import type { Organization, OrganizationWork } from '../organizations/model.ts';
 import { domainOf, normalizeEmail } from '../platform/addresses.ts';
 import { oneLine } from '../platform/text.ts';
 import { claimAddress, createUser } from '../users/changes.ts';
 import { findUserByEmail, getUser, type User, usersOf } from '../users/model.ts';
-import { connectionKey, verifiedDomains } from './connection.ts';
+import { followRename, isOwnAddress } from './addresses.ts';
+import { holdNewcomer } from './arrivals.ts';
+import { verifiedDomains } from './connection.ts';
+import { namesAPerson, saveSsoLink, ssoLinksOf } from './links.ts';
 import { type Assertion, SsoFailure } from './protocol.ts';
 
 interface Circumstances {
@@ -33,16 +37,12 @@ export function assertedAddress({ sso }: Organization, assertion: Assertion): st
 export async function admit(work: OrganizationWork, assertion: Assertion, circumstances: Circumstances): Promise<User> {
   const { organization } = work;
   const email = assertedAddress(organization, assertion);
-  const { subject } = assertion;
   const joins = organization.sso.jit && organization.status === 'active' && !circumstances.invited;
 
-  const link = { ...ownedBy(work), connection_key: connectionKey(organization), subject };
-  // A subject that is only the address passes to its next holder, who must not get the account of the last.
-  const linked = normalizeEmail(subject) === email ? undefined : await linkedUser(work, link);
-  let user = linked ?? (await findUserByEmail(work, email, true));
+  let user = (await linkedUser(work, assertion.subject, email)) ?? (await addressHolder(work, assertion, email));
   if (user?.status === 'blocked') return user;
   if (user) {
-    if (user.email === email) user = await claimAddress({ ...work, actor: { type: 'user', id: user.id } }, user);
+    if (user.email === email) user = await claimAddress(asUser(work, user), user);
   } else if (joins && !hasFreeSeat(organization)) {
     throw new SsoFailure('full', `The organization has reached max_members (${organization.max_members}).`);
   } else if (joins || (organization.status === 'active' && circumstances.maySignUp(email))) {
@@ -53,21 +53,53 @@ export async function admit(work: OrganizationWork, assertion: Assertion, circum
       organization.status === 'active' ? 'the connection makes none' : `the organization is ${organization.status}`;
     throw new SsoFailure('noAccount', `${email} has no account, and ${why}.`);
   }
-  await work
-    .db('sso_links')
-    .insert({ ...link, user_id: user.id })
-    .onConflict(Object.keys(link))
-    .merge();
+  await saveSsoLink(work, { subject: assertion.subject, user_id: user.id, asserted_email: email });
   // With no seat left, someone who has an account still gets into it: they may belong to other organizations.
   if (joins && hasFreeSeat(organization) && !(await findMember(work, user.id)))
     await addMember(work, { member_id: user.id });
-  // Read again, since joining the operators ends every sign-in, and this one is to go on.
-  return organization.is_super_admin ? getUser(work, { user_id: user.id }, false) : user;
+  // Read again, since the steps above may have ended every sign-in, and this one is to go on.
+  return getUser(work, { user_id: user.id }, false);
 }
 
-// A link lapses when its account moves to an address that the organization does not hold.
-async function linkedUser(work: OrganizationWork, link: object): Promise<User | undefined> {
-  const [id] = await work.db('sso_links').where(link).pluck<string[]>('user_id');
-  const user = id ? await usersOf(work).where({ id }).forNoKeyUpdate().first() : undefined;
-  return user && verifiedDomains(work.organization.sso).includes(domainOf(user.email)) ? user : undefined;
+function asUser(work: OrganizationWork, { id }: User): OrganizationWork {
+  return { ...work, actor: { type: 'user', id } };
+}
+
+/** A link lapses when its account moves to an address that the organization does not hold. */
+async function linkedUser(work: OrganizationWork, subject: string, email: string): Promise<User | undefined> {
+  const link = await ssoLinksOf(work).where({ subject }).first();
+  if (!link || !namesAPerson(link) || !namesAPerson({ subject, asserted_email: email })) return undefined;
+  const user = await usersOf(work).where({ id: link.user_id }).forNoKeyUpdate().first();
+  if (!user || !isOwnAddress(work, user.email)) return undefined;
+  // Only when the provider says something new, or it would undo an operator's or the directory's change.
+  const isRenamed = email !== link.asserted_email && email !== user.email;
+  if (!isRenamed || user.status !== 'active' || work.organization.status !== 'active') return user;
+  await followRename(asUser(work, user), user, email);
+  return getUser(work, link, false);
+}
+
+/** The account at the address, unless the organization knew it as somebody else's. */
+async function addressHolder(
+  work: OrganizationWork,
+  { subject, name }: Assertion,
+  email: string,
+): Promise<User | undefined> {
+  const user = await findUserByEmail(work, email, true);
+  if (!user) return undefined;
+  const links = await ssoLinksOf(work).where({ user_id: user.id }).whereNot({ subject });
+  const link = links.find(namesAPerson);
+  const previous_identifier = link?.subject ?? (await formerExternalId(work, user.id));
+  if (previous_identifier !== undefined && previous_identifier !== subject) {
+    const moves_to = link?.asserted_email === email ? undefined : link?.asserted_email;
+    await holdNewcomer(work, user, { source: 'sso', identifier: subject, previous_identifier, name, moves_to });
+  }
+  return user;
+}
+
+/** Of someone whom the directory has removed, or deactivated and renamed. */
+async function formerExternalId(work: OrganizationWork, userId: string): Promise<string | undefined> {
+  const leaver = await leaverRows(work, userId).first();
+  const member = leaver && (await findMember(work, userId));
+  const isGone = !member || (member.suspended_by_directory && member.directory_name !== leaver.directory_name);
+  return isGone ? leaver?.external_id : undefined;
 }

@@ -12,6 +12,7 @@ import type { SsoChanges, SsoDomain, SsoView } from './schemas.ts';
 
 /** An organization's link to its own identity provider. Every organization has one, at first disabled. */
 export interface Connection extends Pick<SsoView, 'enabled' | 'only' | 'jit' | 'trust_mfa' | 'type'> {
+  on_new_subject?: SsoView['on_new_subject'];
   oidc: { issuer?: string; client_id?: string; scopes?: string[] };
   saml?: SamlSettings;
   domains: ClaimedDomain[];
@@ -106,7 +107,7 @@ export function presentDomain(claimed: ClaimedDomain): SsoDomain {
 }
 
 export function presentConnection(settings: Settings, organization: Connected): SsoView {
-  const { enabled, only, jit, trust_mfa, type, oidc, saml = {}, domains } = organization.sso;
+  const { enabled, only, jit, trust_mfa, on_new_subject = 'hold', type, oidc, saml = {}, domains } = organization.sso;
   const url = connectionUrl(settings, organization);
   return {
     id: connectionId(organization),
@@ -114,6 +115,7 @@ export function presentConnection(settings: Settings, organization: Connected): 
     only,
     jit,
     trust_mfa,
+    on_new_subject,
     type,
     redirect_uri: `${url}/callback`,
     acs_url: `${url}/acs`,

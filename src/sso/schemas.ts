@@ -9,6 +9,11 @@ const switches = {
   trust_mfa: Type.Boolean({ description: 'The provider’s sign-in meets this organization’s mfa_required.' }),
 };
 
+export const OnNewSubject = Choice(['hold', 'same_person'], {
+  description:
+    'For a new subject or externalId at a known address. same_person still holds an account with other memberships.',
+});
+
 const type = Choice(['oidc', 'saml']);
 const oidc = { issuer: Nullable(WebUrl), client_id: Nullable(Line(500)), scopes: Nullable(Scopes()) };
 
@@ -47,6 +52,7 @@ export const SsoChanges = Shape(
     only: Nullable(switches.only),
     jit: Nullable(switches.jit),
     trust_mfa: Nullable(switches.trust_mfa),
+    on_new_subject: Nullable(OnNewSubject),
     type,
     oidc: Nullable(Shape(optional({ ...oidc, client_secret: Nullable(Line(2000)) }))),
     saml: Nullable(SamlChanges),
@@ -65,6 +71,7 @@ export const SsoView = Shape(
   {
     id: Id('con'),
     ...switches,
+    on_new_subject: OnNewSubject,
     type,
     redirect_uri: Type.String({ description: 'To register with an OIDC provider.' }),
     acs_url: Type.String({ description: 'To register with a SAML provider.' }),

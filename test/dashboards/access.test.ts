@@ -10,7 +10,7 @@ const SIGN_IN = 'sent to sign in';
 const IN = 'let in';
 
 // Written out here, so that a right that is loosened by mistake fails a test.
-const FOR_OWNERS = /\{org\}\/(sso|scim|settings\/delete)/;
+const FOR_OWNERS = /\{org\}\/(sso|scim|conflicts|settings\/delete)/;
 const CONSOLE = [
   [/^GET \/console$/, 'any operator'],
   [/\/console\/(keys|webhooks)/, 'the account’s owner'],
@@ -19,8 +19,8 @@ const CONSOLE = [
   [/\/(archive|destroy)$/, 'ORG_ARCHIVE'],
   [/\/tier$|\/tiers\/|^POST .*\/tiers$/, 'TIER_MANAGE'],
   [/organizations\/new$|^POST \/console\/organizations$/, 'ORG_CREATE'],
-  [/^GET .*\{org\}\/(members|access)$/, 'issuers.organizations:read'],
-  [/\{org\}\/(invitations|scopes|sso)/, 'issuers.organizations:write'],
+  [/^GET .*\{org\}\/(members|access|conflicts)$/, 'issuers.organizations:read'],
+  [/\{org\}\/(invitations|scopes|sso|conflicts)/, 'issuers.organizations:write'],
   [/^POST .*\{org\}(\/branding)?$/, 'ORG_UPDATE'],
   [/^GET .*\/(organizations|tiers|\{org\}|\{org\}\/branding)$/, 'ORG_READ'],
   [/^GET .*\/(users|\{user_id\}|inspector)$/, 'issuers.users:read'],

@@ -123,6 +123,7 @@ describe('A directory, with accounts,', () => {
   it('leaves an operator’s credentials alone', async () => {
     const operator = await signUp(scim.address());
     await tenant.join(await tenant.superAdminOrg(), operator);
+    operator.tokens = await app.signIn(operator);
     expectError(await scim.post('/Users', { userName: operator.email }), 403);
     expect(ids((await app.refresh(operator.tokens)).claims())).not.to.include(scim.org.id);
   });

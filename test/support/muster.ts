@@ -5,7 +5,12 @@ import { createAccount } from '../../src/cli/accounts.ts';
 import { startServer } from '../../src/cli/server.ts';
 import { sweep } from '../../src/cli/sweeper.ts';
 import { generateSigningKeys } from '../../src/issuers/signing-keys.ts';
+import { restoreBackup } from '../../src/platform/backup.ts';
+import { openDatabase } from '../../src/platform/database.ts';
 import { openEmbedded } from '../../src/platform/embedded.ts';
+import { createLog } from '../../src/platform/log.ts';
+import { vaultFor } from '../../src/platform/platform.ts';
+import { readSettings } from '../../src/platform/settings.ts';
 import { transact } from '../../src/platform/work.ts';
 import { startDns } from './dns.ts';
 import { startMailbox } from './mailbox.ts';
@@ -38,8 +43,18 @@ export async function copyEmptyDatabase(folder) {
   await cp(join(await emptyDatabase(), 'database'), join(folder, 'database'), { recursive: true });
 }
 
+async function restoreInto(environment, backup) {
+  const settings = readSettings(environment);
+  const { db, close } = await openDatabase(settings, createLog('silent'));
+  await restoreBackup(db, await vaultFor(settings), backup).finally(close);
+}
+
 /** A real server in this process, so that it shares the clock that tests move. */
-export async function startMuster({ postgres = process.env.TEST_DATABASE === 'postgres', env = {} } = {}) {
+export async function startMuster({
+  postgres = process.env.TEST_DATABASE === 'postgres',
+  env = {},
+  backup = undefined,
+} = {}) {
   const folder = await newFolder();
   const mailbox = await startMailbox();
   const dns = await startDns();
@@ -56,6 +71,7 @@ export async function startMuster({ postgres = process.env.TEST_DATABASE === 'po
     ...(database && { DATABASE_URL: database.url, REDIS_URL, MUSTER_SECRET: SECRET }),
     ...env,
   };
+  if (backup) await restoreInto(environment, backup);
   let server = await startServer(environment);
   const muster = {
     environment,

@@ -1,5 +1,6 @@
 import { parts } from '../../src/cli/routes.ts';
 import { pagesOf } from '../../src/dashboard/serve.ts';
+import { clientFor } from '../scim/directory.ts';
 import { Browser } from './browser.ts';
 import { startReceiver } from './receiver.ts';
 import { sharedSamlProvider } from './saml-provider.ts';
@@ -92,7 +93,13 @@ export async function showcase(tenant, named = (text) => text) {
   const atProvider = await (await owner.portal('/sso')).submit({}, 'Run a test sign-in');
   await assertAtProvider(atProvider, { sub: named('00u1'), email: 'ada@acme.example', name: named('Ada Lovelace') });
 
+  const directory = clientFor(await core.ok.post(`${org.path}/scim-tokens`, { name: named('Okta') }));
+  const leaver = { userName: 'alex@acme.example', externalId: named('00u7') };
+  await directory.ok.delete(`/Users/${(await directory.ok.post('/Users', leaver)).id}`);
+  await directory.post('/Users', { ...leaver, externalId: named('00u8'), displayName: named('Alex Kim') });
+
   const ids = {
+    conflict_id: (await core.ok.get(`${org.path}/sso/conflicts`))[0].id,
     org: org.id,
     domain,
     member_id: members[0].id,
@@ -100,7 +107,7 @@ export async function showcase(tenant, named = (text) => text) {
     group_id: groups[0].id,
     invitation_id: (await tenant.invite(org, 'margaret@acme.example')).id,
     client_id: (await tenant.app({ name: named('Ledger') })).id,
-    scim_token_id: (await core.ok.post(`${org.path}/scim-tokens`, { name: named('Okta') })).id,
+    scim_token_id: (await core.ok.get(`${org.path}/scim-tokens`))[0].id,
     tier_id: tier.id,
     webhook_id: webhook.id,
     delivery_id: (await account.ok.get(`/webhooks/${webhook.id}/deliveries`))[0].id,

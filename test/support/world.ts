@@ -1,3 +1,4 @@
+import { clientFor } from '../scim/directory.ts';
 import { basic } from './api.ts';
 import { startReceiver } from './receiver.ts';
 import { unique } from './tenant.ts';
@@ -47,7 +48,13 @@ export async function furnish(tenant) {
     delivery_id: (await account.ok.get(`/webhooks/${webhook.id}/deliveries`))[0].id,
   };
   const owner = await tenant.person(org, ['owner']);
+  const leaver = { userName: `leaver@${unique('corp')}.example`, externalId: 'first' };
+  const directory = clientFor(await core.ok.post(`${org.path}/scim-tokens`));
+  await tenant.verifyDomain(org, leaver.userName.split('@')[1]);
+  await directory.ok.delete(`/Users/${(await directory.ok.post('/Users', leaver)).id}`);
+  await directory.post('/Users', { ...leaver, externalId: 'second' });
   Object.assign(ids, {
+    conflict_id: (await core.ok.get(`${org.path}/sso/conflicts`))[0].id,
     org: org.id,
     domain: (await core.ok.post(`${org.path}/sso/domains`, { domain: `${unique('corp')}.example` })).domain,
     service_id: (await owner.api.ok.post(`${org.path}/services`, { name: 'Service' })).id,

@@ -1,0 +1,36 @@
+import { findMember, isShared } from '../memberships/model.ts';
+import { effectiveScopes } from '../memberships/scopes.ts';
+import type { OrganizationWork } from '../organizations/model.ts';
+import { domainOf } from '../platform/addresses.ts';
+import { claimAddress, updateUser } from '../users/changes.ts';
+import type { User } from '../users/model.ts';
+import { findUserByEmail, isUnproven } from '../users/model.ts';
+import { noteProvidersWord } from '../users/providers-word.ts';
+import { verifiedDomains } from './connection.ts';
+
+/** What an organization's provider or directory may do to the address of an account, which others may share. */
+
+export function isOwnAddress({ organization }: OrganizationWork, email: string): boolean {
+  return verifiedDomains(organization.sso).includes(domainOf(email));
+}
+
+/** Moves the account to another address on the verified domains, or returns why not. The user must be locked. */
+export async function followRename(
+  work: OrganizationWork,
+  user: User,
+  email: string,
+): Promise<'not allowed' | 'taken' | undefined> {
+  const member = await findMember(work, user.id);
+  const isOwner = member && effectiveScopes(member).includes('owner');
+  // Whoever chooses an account's address can reset its password.
+  if (!isOwnAddress(work, user.email) || isOwner || (await isShared(work, user.id))) return 'not allowed';
+  if (await findUserByEmail(work, email)) return 'taken';
+  await moveOnProvidersWord(work, user, email);
+  return undefined;
+}
+
+export async function moveOnProvidersWord(work: OrganizationWork, user: User, email: string): Promise<void> {
+  const vouched = isUnproven(user) ? await claimAddress(work, user) : user;
+  const moved = await updateUser(work, vouched, { email, email_verified: true });
+  if (!work.organization.is_super_admin) await noteProvidersWord(work, moved, 'address');
+}
