@@ -23,6 +23,7 @@ const DEAD_ROWS: Record<string, string> = {
   spent_values: 'expires_at <= :now',
   sso_setup_links: 'expires_at <= :now',
   sso_attempts: 'expires_at <= :now',
+  sso_conflicts: 'expires_at <= :now',
   saml_answers: 'expires_at <= :now',
   oidc_records: 'expires_at <= :now',
   sign_in_failures: 'expires_at <= :now',

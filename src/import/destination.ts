@@ -3,6 +3,7 @@ import { type Issuer, type IssuerWork, inIssuer } from '../issuers/model.ts';
 import type { Db } from '../platform/database.ts';
 import type { Platform } from '../platform/platform.ts';
 import { SetupError } from '../platform/setup-error.ts';
+import { inLongTransaction } from '../platform/transactions.ts';
 import { reading, transact } from '../platform/work.ts';
 
 /** Where batches go: into the database, or in a dry run into a copy of it. Both run the same code. */
@@ -44,7 +45,8 @@ export function forReal<T>(platform: Platform, issuer: Issuer, use: Use<T>): Pro
  * keep live organizations and users locked until the end of the file.
  */
 export function asDryRun<T>(platform: Platform, issuer: Issuer, use: Use<T>): Promise<T> {
-  return platform.db.transaction(
+  return inLongTransaction(
+    platform.db,
     async (db) => {
       const right = `SELECT WHERE has_database_privilege(current_database(), 'TEMPORARY')`;
       if ((await db.raw<{ rows: unknown[] }>(right)).rows.length === 0) {

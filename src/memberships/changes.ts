@@ -89,7 +89,12 @@ export async function updateMember(
       ...(changes.status && { suspended_by_directory: false }),
       ...fromDirectory,
       scopes: [...new Set(changes.scopes ?? before.scopes)],
-      group_ids: await checkedGroups(work, changes.groups ?? before.group_ids, before.group_ids),
+      group_ids: await checkedGroups(
+        work,
+        changes.groups ?? before.group_ids,
+        before.group_ids,
+        changes.status === 'suspended',
+      ),
       metadata: mergeMetadata(before.metadata, changes.metadata),
       updated_at: nextVersion(before),
     });
@@ -132,10 +137,17 @@ async function countMembers(work: OrganizationWork, change: number): Promise<voi
 }
 
 // An id that is held already passes even if its group is gone, so what was read can be written back.
-async function checkedGroups(work: OrganizationWork, wanted: string[], held: string[]): Promise<string[]> {
+async function checkedGroups(
+  work: OrganizationWork,
+  wanted: string[],
+  held: string[],
+  suspending = false,
+): Promise<string[]> {
   const added = wanted.filter((id) => !held.includes(id));
   const existing = added.length > 0 ? await groupsOf(work).whereIn('id', added).pluck('id') : [];
-  const unknown = added.find((id) => !existing.includes(id));
-  if (unknown) throw invalidField(`groups.${wanted.indexOf(unknown)}`, 'is not a group of this organization');
-  return [...new Set(wanted)];
+  const unknown = added.filter((id) => !existing.includes(id));
+  // A suspension does not wait on a group that has just been deleted.
+  if (unknown[0] && !suspending)
+    throw invalidField(`groups.${wanted.indexOf(unknown[0])}`, 'is not a group of this organization');
+  return [...new Set(wanted)].filter((id) => !unknown.includes(id));
 }

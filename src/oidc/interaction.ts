@@ -12,6 +12,7 @@ import { getUser } from '../users/model.ts';
 import { pinToSite } from './mount.ts';
 import type { ProviderFor } from './provider.ts';
 import { textParam } from './request-state.ts';
+import { maySendTo } from './strangers.ts';
 
 /** An authorization request that waits for the user. */
 interface Waiting {
@@ -71,7 +72,10 @@ async function proceed(waiting: Waiting): Promise<void> {
   }
   if (name === 'create' && signUpIsOpen(visit)) return seeOther(visit.ctx, flowUrl(visit, '/sign-up', flow));
   const { prompt, max_age } = interaction.params;
-  await startSignIn(visit, { ...flow, fresh: max_age !== undefined || String(prompt).includes('login') });
+  const asking = { ...flow, fresh: max_age !== undefined || String(prompt).includes('login') };
+  // Whoever registered a service may also have chosen its provider's address, so a stranger sees the form first.
+  if (await maySendTo(visit.platform.db, client, session)) await startSignIn(visit, asking);
+  else seeOther(visit.ctx, flowUrl(visit, '/sign-in', asking));
 }
 
 async function askConsent({ visit, interaction, client }: Waiting, session: Session): Promise<void> {

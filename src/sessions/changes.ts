@@ -4,6 +4,7 @@ import { nextVersion, now } from '../platform/clock.ts';
 import { newId } from '../platform/ids.ts';
 import { hashSecret, newSecret } from '../platform/secrets.ts';
 import { noteSignal } from '../signals/record.ts';
+import { isUnproven, type User } from '../users/model.ts';
 import { queueLogouts } from './back-channel.ts';
 import { presentSession, SESSION_LIFETIME, type Session } from './model.ts';
 
@@ -97,12 +98,18 @@ export async function endSession(work: IssuerWork, session: Session, reason: End
 export async function endAllSessions(work: IssuerWork, userId: string, reason: EndReason): Promise<void> {
   const owner = { issuer_id: work.issuer.id, user_id: userId };
   // First, since it locks the user: no sign-in can begin behind the list below.
-  await work.db('users').where({ issuer_id: work.issuer.id, id: userId }).increment('sign_in_epoch');
+  const [user]: User[] = await work
+    .db('users')
+    .where({ issuer_id: work.issuer.id, id: userId })
+    .increment('sign_in_epoch')
+    .returning('*');
   for (const session of await work.db<Session>('sessions').where(owner)) await endSession(work, session, reason);
   await work.db('grants').where(owner).delete();
   // Also for the user as a whole, since a receiver may keep sessions of its own that outlast ours.
   if (reason === 'user_blocked' || reason === 'user_deleted')
     noteSignal(work, { type: 'session-revoked', member_id: userId, outdates: ['token'], reason });
+  // A squatter can change the password, and must not void the links of the address's owner that way.
+  if (reason === 'password_changed' && user && isUnproven(user)) return;
   await work
     .db('links')
     .where({ ...owner, used_at: null })

@@ -17,7 +17,7 @@ import { DAY, HOUR, MINUTE, now } from '../platform/clock.ts';
 import { type Envelope, type MailKind, TooMuchMail } from '../platform/mail-bounds.ts';
 import { formatTime, translator } from '../platform/messages.ts';
 import { claimAddress } from '../users/changes.ts';
-import { findUserByEmail, isUnproven, type User } from '../users/model.ts';
+import { findUserByEmail, type User } from '../users/model.ts';
 import { type Flow, sealFlow } from './flow.ts';
 
 const KINDS: Record<MailedPurpose, { kind: MailKind; messages: string; lifetime: number }> = {
@@ -44,9 +44,6 @@ export async function mailLink(
   // The organization's methods were checked just now. Narrowing them later must not void the link.
   const sealed = flow && site.url === visit.site.url ? sealFlow(visit, { ...flow, beforePasskey: true }) : undefined;
   const signsIn = purpose !== '/verify-email';
-  const user = await findUserByEmail(work, email);
-  // An account's links die with its password, which a squatter can change. These belong to the address alone.
-  const user_id = signsIn && user && isUnproven(user) ? null : id;
   const live = linksOf(work)
     .where({ email, purpose, domain: site.domain, used_at: null })
     .where('expires_at', '>', now());
@@ -68,7 +65,7 @@ export async function mailLink(
       lead: t(`${messages}.lead`, { email }),
       action: {
         label: t(`${messages}.action`),
-        url: await createLink(work, site, { purpose, email, user_id, lifetime, flow: sealed }),
+        url: await createLink(work, site, { purpose, email, user_id: id, lifetime, flow: sealed }),
       },
       footnote: t('mail.footnote', { time: formatTime(locale, now() + lifetime) }),
     }));

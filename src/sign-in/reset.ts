@@ -1,5 +1,5 @@
 import { found } from '../http/errors.ts';
-import { changeAs, type Page, type Visit, withoutSignIn } from '../pages/page.ts';
+import { changeAs, type Page, senderOf, type Visit, withoutSignIn } from '../pages/page.ts';
 import { renderNotice } from '../pages/render.ts';
 import { normalizeEmail } from '../platform/addresses.ts';
 import { updateUser } from '../users/changes.ts';
@@ -45,7 +45,7 @@ async function setPassword(visit: Visit): Promise<void> {
   requireMethod(visit, 'password');
   const weakness = await weakPassword(visit, link.email);
   if (weakness) return show(visit, weakness);
-  const password_hash = await hashPassword(visit.field('password'));
+  const password_hash = await hashPassword(visit.field('password'), senderOf(visit));
   const user = await changeAs(withoutSignIn(visit), link.user_id, async (work) => {
     const saved = await updateUser(work, found(await redeemLink(work, link), 'user'), { password_hash });
     // A directory that chose the mailbox may be the one who read this link.

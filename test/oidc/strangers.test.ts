@@ -34,6 +34,18 @@ describe('A client that no operator vouched for', () => {
     return redeem(await page.submit({}, 'Allow'));
   }
 
+  it('does not lead a visitor straight to its organization’s provider, whose address its maker chose too', async () => {
+    const connected = await tenant.ssoOrg({ only: true });
+    const { api } = await tenant.person(connected, ['owner']);
+    const app = await App.connect(
+      tenant.issuerUrl,
+      await api.ok.post(`${connected.path}/services`, { name: 'Tool', ...URIS }),
+    );
+    const email = connected.address();
+    expect((await app.begin({ login_hint: email })).page.heading).to.equal('Sign in');
+    expect((await app.authorizeBySso(email)).page.text).to.include('Allow');
+  });
+
   for (const [kind, make] of Object.entries({
     'a service': () => maker.api.ok.post(`${org.path}/services`, { name: 'Tool', ...URIS }),
     'self-registered': async () => {

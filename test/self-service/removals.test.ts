@@ -35,6 +35,16 @@ describe('An organization’s admin who takes access away', () => {
     expect(await tenant.core.ok.get(path)).to.deep.include({ ...demoted, status: 'suspended' });
   });
 
+  it('suspends through the Core API beside a group that has just been deleted', async () => {
+    const user = await tenant.user();
+    const { path } = await tenant.orgOf(user);
+    const { id } = await tenant.core.ok.post(`${path}/groups`, { name: 'Gone', scopes: [] });
+    await tenant.core.ok.delete(`${path}/groups/${id}`);
+    const change = (status) => tenant.core.patch(`${path}/members/${user.id}`, { status, groups: [id] });
+    expect((await change('suspended')).data).to.deep.include({ status: 'suspended', groups: [] });
+    expect((await change('active')).status).to.equal(400);
+  });
+
   it('does so in an archived organization, where nothing is given', async () => {
     await archive();
     await admin.api.ok.patch(path, { scopes: [] });
