@@ -23,11 +23,20 @@ WHERE (issuer_id, id) IN (
     SELECT l.issuer_id, l.user_id FROM sso_links l JOIN organizations o ON (o.issuer_id, o.id) = (l.issuer_id, l.org_id)
     WHERE NOT o.is_super_admin
     INTERSECT SELECT issuer_id, data->>'id' FROM events
-    WHERE type = 'user.updated' AND data->>'factors' IN ('totp_removed', 'passkey_removed'))
-  -- The mark is read as someone becomes an operator, so it is too late for those who are one.
-  EXCEPT SELECT m.issuer_id, m.user_id FROM memberships m
-  JOIN organizations o ON (o.issuer_id, o.id) = (m.issuer_id, m.org_id) WHERE o.is_super_admin);
+    WHERE type = 'user.updated' AND data->>'factors' IN ('totp_removed', 'passkey_removed')));
 ALTER TABLE factors DROP COLUMN by_provider;
+
+-- A directory has written to these, and they have had more than one address.
+UPDATE users SET on_providers_word = '{address,factors,password}'
+WHERE (issuer_id, id) IN (
+  SELECT issuer_id, data->>'id' FROM events WHERE type IN ('user.created', 'user.updated') GROUP BY 1, 2
+  HAVING count(DISTINCT data->>'email') > 1 AND bool_or(type = 'user.updated' AND actor->>'type' = 'directory'));
+
+-- The marks are read as someone becomes an operator, so it is too late for those who are one.
+UPDATE users SET on_providers_word = '{}'
+WHERE (issuer_id, id) IN (
+  SELECT m.issuer_id, m.user_id FROM memberships m
+  JOIN organizations o ON (o.issuer_id, o.id) = (m.issuer_id, m.org_id) WHERE o.is_super_admin);
 
 -- When it last showed a second factor. One that was enrolled later cannot be the one that it showed.
 ALTER TABLE sessions ADD COLUMN factor_shown_at bigint;
@@ -40,14 +49,12 @@ WHERE (issuer_id, user_id, lower(subject)) IN (
   SELECT issuer_id, data->>'id', data->>'email' FROM events WHERE type IN ('user.created', 'user.updated'));
 ALTER TABLE sso_links ALTER COLUMN asserted_email SET NOT NULL;
 
--- Who a member was to the directory when they were deactivated or removed. It goes when that same person is back.
+-- Who a member was to the directory when they were deactivated or removed. It goes when the directory names them again.
 CREATE TABLE directory_leavers (
   issuer_id identifier NOT NULL,
   org_id identifier NOT NULL,
   user_id identifier NOT NULL,
   external_id text NOT NULL,
-  -- Their userName then, folded.
-  directory_name text NOT NULL,
   PRIMARY KEY (issuer_id, org_id, user_id),
   FOREIGN KEY (issuer_id, org_id) REFERENCES organizations ON DELETE CASCADE,
   FOREIGN KEY (issuer_id, user_id) REFERENCES users ON DELETE CASCADE
@@ -55,10 +62,10 @@ CREATE TABLE directory_leavers (
 CREATE INDEX ON directory_leavers (user_id);
 
 INSERT INTO directory_leavers
-SELECT DISTINCT ON (u.issuer_id, o.id, u.id) u.issuer_id, o.id, u.id, external_id, u.email
+SELECT DISTINCT ON (u.issuer_id, o.id, u.id) u.issuer_id, o.id, u.id, external_id
 FROM (
   SELECT issuer_id, org_id, member_id, directory->>'externalId' AS external_id, updated_at AS left_at
-  FROM memberships WHERE suspended_by_directory
+  FROM memberships WHERE status = 'suspended'
   UNION ALL
   SELECT issuer_id, org_id, data->>'member_id', data->'directory'->>'externalId', created_at FROM events e
   WHERE type = 'organization.membership.deleted' AND NOT EXISTS (
@@ -81,8 +88,6 @@ CREATE TABLE sso_conflicts (
   identifier text NOT NULL,
   previous_identifier text NOT NULL,
   name text,
-  -- Where the provider has since put the account's holder, if that rename was not followed.
-  moves_to text,
   created_at bigint NOT NULL,
   expires_at bigint NOT NULL,
   PRIMARY KEY (issuer_id, org_id, id),

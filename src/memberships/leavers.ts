@@ -6,7 +6,6 @@ import type { Member } from './model.ts';
 /** Who a member was to the directory when they left, so that the next holder of their address is not taken for them. */
 export interface Leaver {
   external_id: string;
-  directory_name: string;
 }
 
 export function leaverRows(work: OrganizationWork, userId: string): Rows<Leaver> {
@@ -19,7 +18,7 @@ export async function rememberLeaver(work: OrganizationWork, member: Member): Pr
   if (!external_id) return;
   await work
     .db('directory_leavers')
-    .insert({ ...ownedBy(work), user_id: member.member_id, external_id, directory_name: member.directory_name })
+    .insert({ ...ownedBy(work), user_id: member.member_id, external_id })
     .onConflict()
     .ignore();
 }

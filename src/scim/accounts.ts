@@ -6,7 +6,7 @@ import { oneLine } from '../platform/text.ts';
 import { followRename, isOwnAddress } from '../sso/addresses.ts';
 import { holdNewcomer } from '../sso/arrivals.ts';
 import { claimAddress, createUser } from '../users/changes.ts';
-import { findUserByEmail, type User, usersOf } from '../users/model.ts';
+import { findUserByEmail, getUser, type User, usersOf } from '../users/model.ts';
 import { domainsOf } from './people.ts';
 import { quoted, ScimError } from './protocol/errors.ts';
 
@@ -46,12 +46,12 @@ export async function accountFor(work: OrganizationWork, attributes: UserAttribu
   if (!email) throw noAddress(work, attributes);
   const existing = await findUserByEmail(work, email, true);
   if (!existing) return createUser(work, { email, email_verified: true, profile: profileOf(attributes) });
-  await requireSamePerson(work, existing, attributes);
+  await requireSamePerson(work, existing.id, attributes);
   return vouchFor(work, existing);
 }
 
 /** Whoever signed up with an employee's address and never proved it must not get the employee's place. */
-export async function vouchFor(work: OrganizationWork, user: User): Promise<User> {
+async function vouchFor(work: OrganizationWork, user: User): Promise<User> {
   return user.self_registered && isOwnAddress(work, user.email) ? claimAddress(work, user) : user;
 }
 
@@ -70,18 +70,17 @@ export async function moveAddress(work: OrganizationWork, user: User, email: str
 }
 
 /** Lets the directory bring back a leaver only as who they were. */
-export async function requireSamePerson(work: OrganizationWork, user: User, attributes: UserAttributes): Promise<void> {
-  const leaver = await leaverRows(work, user.id).first();
+export async function requireSamePerson(
+  work: OrganizationWork,
+  user_id: string,
+  attributes: UserAttributes,
+): Promise<void> {
+  const previous_identifier = (await leaverRows(work, user_id).first())?.external_id;
   const identifier = attributes.externalId ?? '';
-  if (leaver && leaver.external_id !== identifier) {
-    const { name } = profileOf(attributes);
-    await holdNewcomer(work, user, {
-      source: 'directory',
-      identifier,
-      previous_identifier: leaver.external_id,
-      name: name ?? undefined,
-    });
-  }
+  if (previous_identifier === undefined || previous_identifier === identifier) return;
+  const name = profileOf(attributes).name ?? undefined;
+  const user = await getUser(work, { user_id }, true);
+  await holdNewcomer(work, user, { source: 'directory', identifier, previous_identifier, name });
 }
 
 function profileOf({ displayName, name = {} }: UserAttributes): User['profile'] {

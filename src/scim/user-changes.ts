@@ -4,7 +4,7 @@ import { leaverRows, rememberLeaver } from '../memberships/leavers.ts';
 import type { DirectoryColumns } from '../memberships/model.ts';
 import { type OrganizationWork, requireActive } from '../organizations/model.ts';
 import { given, type JsonObject } from '../platform/json.ts';
-import { getUser, type User } from '../users/model.ts';
+import { getUser } from '../users/model.ts';
 import {
   accountFor,
   addressIn,
@@ -12,7 +12,7 @@ import {
   noAddress,
   requireSamePerson,
   type UserAttributes,
-  vouchFor,
+  vouchForAll,
 } from './accounts.ts';
 import { type Person, peopleOf, personNamed } from './people.ts';
 import { USER } from './protocol/attributes.ts';
@@ -26,12 +26,14 @@ import { fold } from './protocol/paths.ts';
 interface Wanted {
   attributes: UserAttributes;
   active?: boolean;
+  /** The request is a whole user with an externalId, and so says who this is. */
+  identifies?: boolean;
 }
 
 /** Someone who has already joined another way is taken over, with their scopes and groups. */
 export async function createPerson(work: OrganizationWork, operations: Operation[]): Promise<Person> {
   requireActive(work.organization);
-  const wanted = wantedAfter({}, operations);
+  const wanted = wantedAfter(undefined, operations);
   const { attributes, active } = wanted;
   const user = await accountFor(work, attributes);
   const existing = await peopleOf(work).where('m.member_id', user.id).first();
@@ -41,7 +43,7 @@ export async function createPerson(work: OrganizationWork, operations: Operation
       fold(attributes.userName) !== existing.directory_name || attributes.externalId !== existing.directory.externalId;
     if (!(isLost && existing.suspended_by_directory && (await leaverRows(work, user.id).first())))
       throw new ScimError('uniqueness', `A user with the address ${user.email} already exists.`);
-    return save(work, existing, { attributes, active: active ?? true });
+    return save(work, existing, { ...wanted, active: active ?? true });
   }
   if (existing) return save(work, existing, wanted);
 
@@ -64,7 +66,7 @@ export async function updatePerson(
 ): Promise<Person> {
   let wanted: Wanted;
   try {
-    wanted = wantedAfter(whole ? {} : person.attributes, operations);
+    wanted = wantedAfter(whole ? undefined : person.attributes, operations);
   } catch (error) {
     if (!(error instanceof ScimError && deactivates(operations))) throw error;
     wanted = { attributes: person.attributes as UserAttributes, active: false };
@@ -72,9 +74,9 @@ export async function updatePerson(
   return save(work, person, wanted);
 }
 
-function wantedAfter(before: JsonObject, operations: Operation[]): Wanted {
-  const { active, ...attributes } = applyOperations(USER, before, operations) as UserAttributes;
-  return { attributes, active };
+function wantedAfter(before: JsonObject | undefined, operations: Operation[]): Wanted {
+  const { active, ...attributes } = applyOperations(USER, before ?? {}, operations) as UserAttributes;
+  return { attributes, active, identifies: !before && Boolean(attributes.externalId) };
 }
 
 async function save(work: OrganizationWork, person: Person, wanted: Wanted): Promise<Person> {
@@ -83,6 +85,7 @@ async function save(work: OrganizationWork, person: Person, wanted: Wanted): Pro
   const suspends = active === false && person.status === 'active';
   const lifts = active === true && person.suspended_by_directory;
   const status = suspends ? 'suspended' : lifts ? 'active' : undefined;
+  if (active === false && !person.suspended_by_directory) await rememberLeaver(work, person);
   if (!status && isDeepStrictEqual(attributes, person.directory)) return person;
   if (active !== false) requireActive(work.organization);
   const isRenamed = fold(attributes.userName) !== person.directory_name;
@@ -90,15 +93,14 @@ async function save(work: OrganizationWork, person: Person, wanted: Wanted): Pro
   if (clash && active !== false) throw clash;
   // The leaver must lose their access all the same.
   if (clash) attributes = { ...attributes, userName: (person.attributes as UserAttributes).userName };
-  const user = await getUser(work, { user_id: person.member_id }, true);
-  if (active !== false && attributes.externalId) await requireSamePerson(work, user, attributes);
+  const user_id = person.member_id;
+  if (active !== false && attributes.externalId) await requireSamePerson(work, user_id, attributes);
   const isInactive = (status ?? person.status) !== 'active';
-  if (active === false && !person.suspended_by_directory) await rememberLeaver(work, person);
-  if (!isInactive) await leaverRows(work, user.id).delete();
+  if (!isInactive && wanted.identifies) await leaverRows(work, user_id).delete();
   // A leaver's account keeps its address, so that whoever comes to it next is asked about and not let in.
-  const keepsAddress = isInactive && (await leaverRows(work, user.id).first());
+  const keepsAddress = isInactive && (await leaverRows(work, user_id).first());
   if (work.organization.status === 'active' && !keepsAddress)
-    await keepAccountInStep(work, person, user, { attributes, active });
+    await keepAccountInStep(work, person, { attributes, active });
 
   const user_title = attributes.title === person.attributes.title ? undefined : (attributes.title ?? null);
   const columns = { ...columnsFor(attributes), ...(status && { suspended_by_directory: suspends }) };
@@ -109,14 +111,15 @@ async function save(work: OrganizationWork, person: Person, wanted: Wanted): Pro
 async function keepAccountInStep(
   work: OrganizationWork,
   person: Person,
-  account: User,
   { attributes, active }: Wanted,
 ): Promise<void> {
-  const user = active === false ? account : await vouchFor(work, account);
+  if (active !== false) await vouchForAll(work, [person.member_id]);
   const address = addressIn(work, attributes);
   const isNew = address !== addressIn(work, person.attributes as UserAttributes);
   // Someone who returns may have been renamed while they were away.
-  if (address === user.email || !(isNew || (active && person.suspended_by_directory))) return;
+  if (address === person.email || !(isNew || (active && person.suspended_by_directory))) return;
+  // Locked only now: a change of their own holds the user while it waits for the organization.
+  const user = await getUser(work, { user_id: person.member_id }, true);
   const refusal = address ? await moveAddress(work, user, address) : noAddress(work, attributes);
   if (refusal && isNew && active !== false) throw refusal;
 }

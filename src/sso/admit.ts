@@ -8,7 +8,7 @@ import { domainOf, normalizeEmail } from '../platform/addresses.ts';
 import { oneLine } from '../platform/text.ts';
 import { claimAddress, createUser } from '../users/changes.ts';
 import { findUserByEmail, getUser, type User, usersOf } from '../users/model.ts';
-import { followRename, isOwnAddress } from './addresses.ts';
+import { followRename, isOwnAddress, isReleased } from './addresses.ts';
 import { holdNewcomer } from './arrivals.ts';
 import { verifiedDomains } from './connection.ts';
 import { namesAPerson, saveSsoLink, ssoLinksOf } from './links.ts';
@@ -70,6 +70,8 @@ async function linkedUser(work: OrganizationWork, subject: string, email: string
   const link = await ssoLinksOf(work).where({ subject }).first();
   if (!link || !namesAPerson(link) || !namesAPerson({ subject, asserted_email: email })) return undefined;
   const user = await usersOf(work).where({ id: link.user_id }).forNoKeyUpdate().first();
+  if (user && isReleased(user) && email === link.asserted_email)
+    throw new SsoFailure('address', `This subject is an earlier holder of ${email}, which has gone to someone else.`);
   if (!user || !isOwnAddress(work, user.email)) return undefined;
   // Only when the provider says something new, or it would undo an operator's or the directory's change.
   const isRenamed = email !== link.asserted_email && email !== user.email;
@@ -90,16 +92,14 @@ async function addressHolder(
   const link = links.find(namesAPerson);
   const previous_identifier = link?.subject ?? (await formerExternalId(work, user.id));
   if (previous_identifier !== undefined && previous_identifier !== subject) {
-    const moves_to = link?.asserted_email === email ? undefined : link?.asserted_email;
-    await holdNewcomer(work, user, { source: 'sso', identifier: subject, previous_identifier, name, moves_to });
+    await holdNewcomer(work, user, { source: 'sso', identifier: subject, previous_identifier, name });
   }
   return user;
 }
 
-/** Of someone whom the directory has removed, or deactivated and renamed. */
+/** Of someone whom the directory has removed or deactivated. */
 async function formerExternalId(work: OrganizationWork, userId: string): Promise<string | undefined> {
   const leaver = await leaverRows(work, userId).first();
   const member = leaver && (await findMember(work, userId));
-  const isGone = !member || (member.suspended_by_directory && member.directory_name !== leaver.directory_name);
-  return isGone ? leaver?.external_id : undefined;
+  return member?.status === 'active' ? undefined : leaver?.external_id;
 }

@@ -6,7 +6,7 @@ import { DAY, now } from '../platform/clock.ts';
 import { newId } from '../platform/ids.ts';
 import { oneLine } from '../platform/text.ts';
 import type { User } from '../users/model.ts';
-import { type Conflict, type ConflictView, conflictsOf, presentConflict } from './conflicts.ts';
+import { type Conflict, type ConflictView, conflictsOf, getConflict, presentConflict } from './conflicts.ts';
 import { connectionKey } from './connection.ts';
 import { resolveConflict } from './decisions.ts';
 
@@ -18,7 +18,6 @@ interface Arrival {
   identifier: string;
   previous_identifier: string;
   name: string | undefined;
-  moves_to?: string;
 }
 
 export class AddressHeld extends ApiError {
@@ -48,7 +47,6 @@ export async function holdNewcomer(work: OrganizationWork, user: User, { source,
     email: user.email,
     previous_identifier: arrival.previous_identifier,
     name: arrival.name ? oneLine(arrival.name, 200) : null,
-    moves_to: arrival.moves_to ?? null,
     created_at: now(),
   };
   const trusting = organization.sso.on_new_subject === 'same_person' && !organization.is_super_admin;
@@ -59,7 +57,8 @@ export async function holdNewcomer(work: OrganizationWork, user: User, { source,
   // A directory tries again and again, and so may a person.
   if (!(await conflictsOf(work).where(who).first('id'))) {
     await work.db('sso_conflicts').insert({ ...ownedBy(work), ...conflict, expires_at: now() + WAITS_FOR });
-    await recordEvent(work, 'organization.sso.conflict', presentConflict(conflict), organization.id);
+    const recorded = await getConflict(work, { conflict_id: conflict.id });
+    await recordEvent(work, 'organization.sso.conflict', recorded, organization.id);
   }
   throw new AddressHeld(user.email);
 }

@@ -10,7 +10,7 @@ import { nextVersion } from '../platform/clock.ts';
 import { endAllSessions } from '../sessions/changes.ts';
 import { updateUser } from '../users/changes.ts';
 import { findUserByEmail, getUser } from '../users/model.ts';
-import { isOwnAddress, moveOnProvidersWord } from './addresses.ts';
+import { isOwnAddress, moveOnProvidersWord, releasedAddress } from './addresses.ts';
 import type { ConflictView, Decision } from './conflicts.ts';
 import { saveSsoLink, ssoLinksOf } from './links.ts';
 
@@ -74,12 +74,8 @@ async function freeAddress(work: OrganizationWork, conflict: ConflictView): Prom
   if (destination) return moveOnProvidersWord(work, user, destination);
   const member = await findMember(work, user.id);
   if (member) await removeMember(work, member);
-  for (const table of ['sso_links', 'directory_leavers'])
-    await work
-      .db(table)
-      .where({ ...ownedBy(work), user_id: user.id })
-      .delete();
-  await updateUser(work, user, { email: `${user.id}@released.invalid` });
+  await leaverRows(work, user.id).delete();
+  await updateUser(work, user, { email: releasedAddress(user) });
 }
 
 /** A provider never chooses an operator's address. */

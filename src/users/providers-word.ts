@@ -10,8 +10,8 @@ import { type User, usersOf } from './model.ts';
 
 type Part = User['on_providers_word'][number];
 
-export function noteProvidersWord(work: IssuerWork, user: User, part: Part): Promise<void> {
-  return keep(work, user, sortedSet([...user.on_providers_word, part]) as Part[]);
+export function noteProvidersWord(work: IssuerWork, user: User, ...parts: Part[]): Promise<void> {
+  return keep(work, user, sortedSet([...user.on_providers_word, ...parts]) as Part[]);
 }
 
 /** For when those parts are gone, and every sign-in that they began has ended. */

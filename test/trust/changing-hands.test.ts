@@ -60,11 +60,13 @@ describe('An address that changes hands', () => {
       const { org, email, id, tokens, other } = await holder({ shared: true });
       await arrive(email, 'second');
       await arrive(email, 'third');
+      await tenant.user({ email: `${id}@released.invalid` });
       const [{ id: decided }] = await conflictsOf(org);
       await decide(org, 'new_person');
+      expect((await arrive(email, 'first')).text).to.include('an earlier holder');
       const claims = (await app.signInBySso(email, { sub: 'second' })).claims();
       expect([claims.sub === id, ids(claims)]).to.deep.equal([false, [org.id]]);
-      expect(await account(id)).to.include({ email: `${id}@released.invalid`, email_verified: false });
+      expect((await account(id)).email).to.match(/^usr_.*@released\.invalid$/);
       expect(ids(await tenant.core.ok.get(`/users/${id}/claims`))).to.deep.equal([other.id]);
       expect((await rejection(app.refresh(tokens))).error).to.equal('invalid_grant');
       expect(await conflictsOf(org)).to.deep.equal([]);
@@ -82,8 +84,8 @@ describe('An address that changes hands', () => {
     it('follows no rename of a shared account, until an operator frees its address', async () => {
       const { org, email, id, other } = await holder({ shared: true });
       const renamed = org.address();
-      expect((await app.signInBySso(renamed, { sub: 'first' })).claims()).to.include({ sub: id, email });
       await arrive(email, 'second');
+      expect((await app.signInBySso(renamed, { sub: 'first' })).claims()).to.include({ sub: id, email });
       expect((await decide(org, 'new_person')).data).to.include({ moves_to: renamed });
       const claims = (await app.signInBySso(renamed, { sub: 'first' })).claims();
       expect([claims.sub, claims.email, ids(claims)]).to.deep.equal([id, renamed, [org.id, other.id]]);
@@ -247,6 +249,27 @@ describe('An address that changes hands', () => {
       expect((await put(false)).status).to.equal(200);
       expectError(await scim.setActive(user, true), 409, 'uniqueness');
       expect(ids(await app.userinfo(tokens))).to.deep.equal([]);
+    });
+
+    it('asks about another externalId that follows a reactivation which named nobody', async () => {
+      const { scim, user } = await leaver((scim, user) => scim.setActive(user, false));
+      await scim.setActive(user, true);
+      expectError(
+        await scim.put(`/Users/${user.id}`, { userName: user.userName, externalId: 'second' }),
+        409,
+        'uniqueness',
+      );
+    });
+
+    it('holds a subject with no link at the address of a leaver who was only deactivated, or suspended first', async () => {
+      for (const suspended of [false, true]) {
+        const { user } = await leaver(async (scim, user) => {
+          if (suspended) await tenant.core.ok.patch(`${scim.org.path}/members/${user.id}`, { status: 'suspended' });
+          await scim.setActive(user, false);
+        });
+        expect((await arrive(user.userName, 'unknown')).heading).to.equal(HELD);
+        expect((await app.signInBySso(user.userName, { sub: 'first' })).claims().sub).to.equal(user.id);
+      }
     });
 
     it('brings the address in step when a renamed leaver returns', async () => {

@@ -87,6 +87,18 @@ describe('Trust cannot be laundered', () => {
     expect((await byMagicLink(user.userName)).url.pathname).to.match(/\/account$/);
   });
 
+  it('by setting them at a mailbox of the customer’s, and then moving the account to someone’s address', async () => {
+    const directory = await newDirectory(tenant);
+    const [user, wanted, browser] = [await directory.user(), directory.address(), new Browser()];
+    const ask = async () => (await open(browser, '/forgot-password')).submit({ email: user.userName });
+    await (await followMail(browser, user.userName, '/reset-password', ask)).submit({ password: PASSWORD });
+    const passkey = await enrolPasskey(browser);
+    await directory.ok.patch(`/Users/${user.id}`, replace('userName', wanted));
+    await promote(user);
+    expect(await opens(passkey)).to.equal(false);
+    expect((await app.authorize({ email: wanted, password: PASSWORD })).page.status).to.equal(400);
+  });
+
   it('since a new operator signs in afresh, with the password and factors that were always their own', async () => {
     const { user } = await byProvider();
     const browser = new Browser();

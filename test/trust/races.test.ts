@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { routes } from '../../src/cli/routes.ts';
+import { newDirectory } from '../scim/directory.ts';
 import { call, expectRefusal } from '../support/api.ts';
 import { Browser } from '../support/browser.ts';
 import { enrolApp, nextCode, Passkey } from '../support/factors.ts';
@@ -130,6 +131,17 @@ describe('A write that races with the end of what it rests on, on PostgreSQL', (
       expect((await justBeforeCommit(tenant, removal, attempt))[1].status).to.equal(403);
     }
     expect((await tenant.core.ok.get(org.path)).status).to.equal('active');
+  });
+
+  it('does not hold up a directory’s deactivation of whoever is making it', async () => {
+    const scim = await newDirectory(tenant);
+    const user = await scim.user({ externalId: 'leaver' });
+    // As a change of theirs would, while it waits for the organization.
+    const finished = await tenant.muster.platform.db.transaction(async (db) => {
+      await db('users').where({ id: user.id }).forNoKeyUpdate();
+      return scim.setActive(user, false);
+    });
+    expect(finished.body.active).to.equal(false);
   });
 
   it('takes no change from a management key that is being deleted or narrowed', async () => {

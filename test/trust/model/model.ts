@@ -137,6 +137,8 @@ export class Model {
   /** On a customer's word, who may have chosen a mailbox that it reads. */
   move(account, address) {
     Object.assign(this.claim(account), { address, movedByCustomer: true });
+    account.providersPassword ||= this.held(account, ['password']).length > 0;
+    account.providersFactor ||= this.held(account, FACTORS).length > 0;
   }
 
   makeOperator(account) {
@@ -147,18 +149,14 @@ export class Model {
     Object.assign(account, { providersFactor: false, providersPassword: false, movedByCustomer: false });
   }
 
-  /** The externalId of someone whom the directory removed, or deactivated and renamed. */
-  formerExternalId({ leaver, memberships, userName }) {
-    const isGone = !memberships.customer || (memberships.customer === 'suspended' && userName !== leaver?.userName);
-    return isGone ? leaver?.externalId : undefined;
+  /** The externalId of someone whom the directory removed or deactivated. */
+  formerExternalId({ leaver, memberships }) {
+    return memberships.customer === 'active' ? undefined : leaver?.externalId;
   }
 
   /** Another subject or externalId has come to an account's address. Returns the conflict, unless it decides itself. */
   hold(account, source, newcomer, previous) {
     const conflict = { account, address: account.address, source, newcomer, previous };
-    // A provider that has renamed the last holder has said where their account belongs.
-    if (source === 'sso' && account.subject && account.asserted !== account.address)
-      conflict.movesTo = account.asserted;
     if (this.onNewSubject === 'same_person' && !this.hasOtherMembership(account)) return this.samePerson(conflict);
     this.conflicts.push(conflict);
     return conflict;
@@ -186,10 +184,12 @@ export class Model {
     else account.leaver.externalId = newcomer;
   }
 
-  newPerson({ account, movesTo }) {
+  newPerson({ account, source, previous }) {
+    // A provider that has renamed the last holder has said where their account belongs.
+    const movesTo = source === 'sso' && account.subject === previous && account.asserted;
     this.take(account, SIGN_INS, 'the address went to a new person');
     if (movesTo && !this.at(movesTo) && !account.memberships.operators) return this.move(account, movesTo);
-    Object.assign(account, { address: undefined, subject: undefined, leaver: undefined, provisioned: false });
+    Object.assign(account, { address: undefined, leaver: undefined, provisioned: false });
     delete account.memberships.customer;
   }
 }

@@ -9,12 +9,11 @@ const isActive = ({ memberships }) => memberships.customer === 'active';
 const isNewcomer = (account, externalId) => account?.leaver && account.leaver.externalId !== externalId;
 
 function rememberLeaver(account) {
-  account.leaver = { externalId: account.externalId, userName: account.userName };
+  account.leaver ??= { externalId: account.externalId };
 }
 
 function activate(model, account) {
-  model.claim(account).leaver = undefined;
-  account.memberships.customer = 'active';
+  model.claim(account).memberships.customer = 'active';
 }
 
 /** The directory creates a user that it cannot find by name. `when` says for which accounts. */
@@ -32,7 +31,8 @@ const provisioning = (when) => ({
     const account = model.at(address) ?? model.create(address);
     const conflict =
       isNewcomer(account, externalId) && model.hold(account, 'directory', externalId, account.leaver.externalId);
-    if (!conflict) activate(model, Object.assign(account, { provisioned: true, externalId, userName: address }));
+    if (!conflict)
+      activate(model, Object.assign(account, { provisioned: true, externalId, userName: address, leaver: undefined }));
     return conflict;
   },
   async play(world, { address, externalId }, conflict) {

@@ -11,6 +11,10 @@ const linkedTo = (model, subject) =>
 /** As whom the customer knew this account. */
 const knownAs = (model, account) => account && (account.subject ?? model.formerExternalId(account));
 
+/** Its account gave up this address to a new person. */
+const isEarlierHolder = (model, { address, subject }) =>
+  model.accounts.some((account) => account.subject === subject && !account.address && account.asserted === address);
+
 function admit(model, { address, subject }) {
   const linked = linkedTo(model, subject);
   if (linked && linked.asserted !== address) model.rename(linked, address);
@@ -36,15 +40,16 @@ const assertion = (when) => ({
     (choice.actor === 'provider' || choice.address === 'work') &&
     when(model, choice, linkedTo(model, choice.subject), model.at(choice.address)),
   expect(model, choice) {
+    if (isEarlierHolder(model, choice)) return { refused: true };
     const { account, conflict } = admit(model, choice);
     return conflict ? { conflict } : model.arrive(choice.actor, account, 'sso', choice.prefers);
   },
-  async play(world, { address, subject }, { conflict, ...arrival }) {
+  async play(world, { address, subject }, { conflict, refused, ...arrival }) {
     const [begun, email] = [await world.begin(), world.email(address)];
     const page = await assertAtProvider(await begun.page.submit({ email }), { email, sub: world.identifier(subject) });
-    if (!conflict) return world.arrive(begun, page, arrival);
+    if (!conflict && !refused) return world.arrive(begun, page, arrival);
     expect(page.status ?? 'signed in', `the answer to a new subject (${page.text})`).to.be.oneOf([403, 409]);
-    await findConflict(world, conflict);
+    if (conflict) await findConflict(world, conflict);
   },
 });
 
