@@ -25,6 +25,7 @@ export const adminDoor: Door<IssuerWork, OperatorRight> = {
     if (caller.token) requireTokenScope(caller.token, 'muster:admin');
     return {
       caller: `${caller.userId} ${caller.token?.client.id}`,
+      userId: caller.userId,
       hold: (db) => holdCaller(db, caller),
       enter: (work, changing) => asOperator(asCaller(work, caller), changing, right),
     };

@@ -22,6 +22,8 @@ export interface Door<Scoped extends Work, Right extends string> {
 export interface Admission<Scoped extends Work> {
   /** Whose idempotency keys these are. */
   caller: string;
+  /** When the caller is a user, whose changes take turns. */
+  userId?: string;
   /** Runs first in every change. It proves that the credential still stands, and keeps it so until the commit. */
   hold(db: Db): Promise<void>;
   /** Finds what the path names and checks the caller's right to it. In a change, it also takes the locks. */

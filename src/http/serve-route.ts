@@ -8,6 +8,7 @@ import { checkIfMatch, etagOf } from './etag.ts';
 import { type Answer, answerOnce, claimKey, idempotencyKey } from './idempotency.ts';
 import { type Params, type Route, successStatus } from './route.ts';
 import { Shape } from './schema.ts';
+import { inUsersTurn } from './user-turns.ts';
 import { checkStorable, isStorable, validate } from './validate.ts';
 
 const NOTHING = Shape({});
@@ -15,7 +16,7 @@ const NOTHING = Shape({});
 /** Every API request: admit, validate, then run the handler; for a change, in one transaction. */
 export async function serveRoute(platform: Platform, route: Route, ctx: Context, params: Params): Promise<void> {
   if (!Object.values(params).every(isStorable)) throw notFound('path');
-  const { caller, hold, enter } = await route.door.admit({ ctx, params, right: route.right, platform });
+  const { caller, userId, hold, enter } = await route.door.admit({ ctx, params, right: route.right, platform });
   const changing = route.method !== 'GET';
   const query = { ...ctx.query };
   const body = changing ? await readJson(ctx) : {};
@@ -46,7 +47,9 @@ export async function serveRoute(platform: Platform, route: Route, ctx: Context,
     const work = await enter(unscoped, true);
     return key ? answerOnce(work, key, [ctx.path, query, body], () => run(work)) : run(work);
   };
-  const answer = await (changing ? transact(platform, change) : run(await enter(reading(platform), false)));
+  const answer = await (changing
+    ? inUsersTurn(userId, () => transact(platform, change))
+    : run(await enter(reading(platform), false)));
 
   ctx.status = successStatus(route);
   if (route.response) ctx.body = answer.body;

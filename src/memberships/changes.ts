@@ -93,7 +93,7 @@ export async function updateMember(
         work,
         changes.groups ?? before.group_ids,
         before.group_ids,
-        changes.status === 'suspended',
+        takesAccess(before, changes),
       ),
       metadata: mergeMetadata(before.metadata, changes.metadata),
       updated_at: nextVersion(before),
@@ -102,6 +102,13 @@ export async function updateMember(
   await withdrawOffers(work, before, after);
   await recordEvents(work, [updateEvent(before, after)]);
   return after;
+}
+
+function takesAccess(before: Member, { status, scopes, groups }: MemberChanges): boolean {
+  const dropsScope = scopes && before.scopes.some((scope) => !scopes.includes(scope));
+  return Boolean(
+    status === 'suspended' || dropsScope || (groups && before.groups.some(({ id }) => !groups.includes(id))),
+  );
 }
 
 export function updateEvent(before: Member, after: Member): NewEvent {
@@ -141,13 +148,13 @@ async function checkedGroups(
   work: OrganizationWork,
   wanted: string[],
   held: string[],
-  suspending = false,
+  isRemoval = false,
 ): Promise<string[]> {
   const added = wanted.filter((id) => !held.includes(id));
   const existing = added.length > 0 ? await groupsOf(work).whereIn('id', added).pluck('id') : [];
   const unknown = added.filter((id) => !existing.includes(id));
-  // A suspension does not wait on a group that has just been deleted.
-  if (unknown[0] && !suspending)
+  // Taking access away does not wait on a group that has just been deleted.
+  if (unknown[0] && !isRemoval)
     throw invalidField(`groups.${wanted.indexOf(unknown[0])}`, 'is not a group of this organization');
   return [...new Set(wanted)].filter((id) => !unknown.includes(id));
 }

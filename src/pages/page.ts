@@ -4,6 +4,7 @@ import { found } from '../http/errors.ts';
 import { clientAddress, refuse } from '../http/request.ts';
 import type { Params } from '../http/route.ts';
 import type { Endpoint } from '../http/router.ts';
+import { inUsersTurn } from '../http/user-turns.ts';
 import { isStorable } from '../http/validate.ts';
 import { type IssuerWork, inIssuer } from '../issuers/model.ts';
 import { getSite, type Site } from '../issuers/site.ts';
@@ -53,10 +54,12 @@ export class PageRedirect extends Error {}
 
 /** Every change that a page makes, in one transaction. The browser's sign-in, if it came with one, must still stand. */
 export function changeOnPage<T>({ platform, session }: Visit, change: (work: Work) => Promise<T>): Promise<T> {
-  return transact(platform, async (work) => {
-    if (session && !(await holdSignIn(work.db, session))) throw new PageNotice('error.expired', { status: 400 });
-    return change(work);
-  });
+  return inUsersTurn(session?.user_id, () =>
+    transact(platform, async (work) => {
+      if (session && !(await holdSignIn(work.db, session))) throw new PageNotice('error.expired', { status: 400 });
+      return change(work);
+    }),
+  );
 }
 
 /** A change made by this user. */

@@ -31,6 +31,7 @@ const door: Door<UserWork, string> = {
         caller.token?.claims.cnf?.jkt,
         ...caller.signIn.methods,
       ].join(' '),
+      userId: caller.userId,
       hold: (db) => holdCaller(db, caller),
       enter: async (work) => ({ ...asCaller(work, caller), keys, renewCookie }),
     };

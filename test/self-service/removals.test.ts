@@ -45,6 +45,16 @@ describe('An organization’s admin who takes access away', () => {
     expect((await change('active')).status).to.equal(400);
   });
 
+  it('takes a group away by either API, beside one that has just been deleted', async () => {
+    const [held, gone] = [await groupWith(['reports:read']), await groupWith([])];
+    await tenant.core.ok.delete(`${org.path}/groups/${gone.id}`);
+    for (const api of [tenant.core, admin.api]) {
+      await tenant.core.ok.patch(path, { groups: [held.id] });
+      await api.ok.patch(path, { groups: [gone.id] });
+      expect((await tenant.core.ok.get(path)).groups).to.deep.equal([]);
+    }
+  });
+
   it('does so in an archived organization, where nothing is given', async () => {
     await archive();
     await admin.api.ok.patch(path, { scopes: [] });

@@ -8,7 +8,7 @@ import { onPostgres } from '../support/muster.ts';
 import { justBeforeCommit, queuedBehind } from '../support/races.ts';
 import { openSetupLink, operatorOf, visitor } from '../support/showcase.ts';
 import { PASSWORD, unique } from '../support/tenant.ts';
-import { rejection } from '../support/wait.ts';
+import { rejection, times } from '../support/wait.ts';
 import { fill, furnish, PROBE } from '../support/world.ts';
 
 describe('A write that races with the end of what it rests on, on PostgreSQL', () => {
@@ -142,6 +142,20 @@ describe('A write that races with the end of what it rests on, on PostgreSQL', (
       return scim.setActive(user, false);
     });
     expect(finished.body.active).to.equal(false);
+  });
+
+  it('leaves connections for others, however many of one user’s changes wait for a lock', async () => {
+    const org = await tenant.org();
+    const [admin, bystander] = [await tenant.person(org, ['admin']), await tenant.person()];
+    const form = await admin.browser.open(`${tenant.issuerUrl}/portal${org.path}/settings`);
+    const { db } = tenant.muster.platform;
+    let changes;
+    await db.transaction(async (holder) => {
+      await holder('organizations').where({ id: org.id }).forUpdate();
+      changes = times(24, (index) => (index % 2 ? form.submit() : admin.api.patch(org.path, { name: org.name })));
+      for (let round = 0; round < 30; round++) await bystander.api.ok.get('/users/me');
+    });
+    expect(new Set((await changes).map(({ status }) => status))).to.deep.equal(new Set([200]));
   });
 
   it('takes no change from a management key that is being deleted or narrowed', async () => {
