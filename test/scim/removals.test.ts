@@ -74,6 +74,21 @@ describe('A directory that takes someone out of a group', () => {
     ]);
   });
 
+  it('does so by a filter that also picks by name', async () => {
+    const group = await groupOf([leaver, stays]);
+    const path = `members[display eq "Ada" or value eq "${leaver.id}"]`;
+    await scim.ok.patch(group.path, patchOf({ op: 'remove', path }));
+    expect(await membersOf(group)).to.deep.equal([stays.id]);
+  });
+
+  it('does not by a list of blanks, but does by an empty one', async () => {
+    const group = await groupOf([stays]);
+    await scim.ok.patch(group.path, patchOf({ op: 'replace', path: 'members', value: [null, ''] }));
+    expect(await membersOf(group)).to.deep.equal([stays.id]);
+    await scim.ok.patch(group.path, patchOf({ op: 'replace', path: 'members', value: [] }));
+    expect(await membersOf(group)).to.deep.equal([]);
+  });
+
   it('adds nobody meanwhile to a group whose scopes it may not hand out', async () => {
     const group = await groupOf([leaver, stays], ['billing:write']);
     await scim.ok.put(group.path, { displayName: 'Billing', members: refs(stays, newcomer) });

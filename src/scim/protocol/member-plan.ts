@@ -23,10 +23,8 @@ export function planMembers(operations: Operation[], faults: Faults): MemberPlan
       );
       continue;
     }
-    const entries = [value].flat().filter((entry) => entry !== null && entry !== '');
-    const named = filter
-      ? faults.attempt(() => idsPickedBy(filter))
-      : entries.flatMap((entry) => faults.attempt(() => idsIn(entry)));
+    const entries = value === null || value === '' ? [] : [value].flat();
+    const named = filter ? idsPickedBy(filter, faults) : entries.flatMap((entry) => faults.attempt(() => idsIn(entry)));
     // A list of which nothing can be read does not say that the group is empty.
     if (entries.length > 0 && named.length === 0) continue;
     // Entra ID names those to remove in the value, where the standard alone would have the group emptied.
@@ -47,8 +45,9 @@ function idsIn(entry: unknown): string[] {
   });
 }
 
-function idsPickedBy(filter: Filter): string[] {
-  if (filter.op === 'or') return filter.filters.flatMap(idsPickedBy);
+function idsPickedBy(filter: Filter, faults: Faults): string[] {
+  if (filter.op === 'or') return filter.filters.flatMap((each) => idsPickedBy(each, faults));
   if (filter.op === 'eq' && filter.attribute.name === 'value') return [String(filter.value)];
-  throw new ScimError('invalidFilter', 'Members are picked by id, as in members[value eq "usr_…"].');
+  faults.note(new ScimError('invalidFilter', 'Members are picked by id, as in members[value eq "usr_…"].'));
+  return [];
 }
