@@ -15,8 +15,9 @@ export class UnderWay {
     const { size } = this.#requests;
     if (size >= CROWDED) {
       const held = this.#requests.heldBy(sender);
-      const madeRoom = this.#dropUnfinished(held);
-      if (size >= FULL || (!madeRoom && held >= (FULL - size) / 2)) throw busy();
+      const share = (FULL - size) / 2;
+      const madeRoom = this.#dropUnfinished(held, share);
+      if (size >= FULL || (!madeRoom && held >= share)) throw busy();
     }
     this.#requests.add(sender, ctx);
   }
@@ -25,9 +26,13 @@ export class UnderWay {
     this.#requests.delete(sender, ctx);
   }
 
-  /** Holding a body back costs its sender nothing, so such a request gives way to anyone who holds no more. */
-  #dropUnfinished(held: number): boolean {
-    for (const [, requests] of this.#requests.holdingAtLeast(held)) {
+  /**
+   * Holding a body back costs its sender nothing, so such a request gives way to anyone who holds no more. An address
+   * that is within its share is spared, unless it holds the most.
+   */
+  #dropUnfinished(held: number, share: number): boolean {
+    for (const [rank, [, requests]] of this.#requests.holdingAtLeast(held).entries()) {
+      if (rank > 0 && requests.size < share) break;
       for (const { req, res } of requests) {
         if (req.complete || req.destroyed || res.headersSent || !announcesBody(req.headers)) continue;
         const { status, extras, body } = busy();

@@ -56,6 +56,7 @@ describe('Requests under way', () => {
 
   it('refuse an address that has 512 waiting, and no other', async () => {
     const { platform } = muster;
+    const upload = await beginPost('192.0.2.3', '/token');
     const holder = await platform.db.transaction();
     const waiting = async (address) => begin(address, 'GET /v1/me', [`Authorization: ${tenant.authorization}`]);
     let [flooder, bystander] = [];
@@ -68,6 +69,8 @@ describe('Requests under way', () => {
       await holder.commit();
     }
     expect([flooder.status, bystander.status]).to.deep.equal([503, 200]);
+    upload.socket.write('a=b');
+    expect(await eventually(() => /HTTP\/1.1 ([2-5])/.exec(upload.answer)?.[1])).to.equal('4');
   });
 });
 
