@@ -7,7 +7,7 @@ import { startJob } from '../platform/jobs.ts';
 import { mailJob } from '../platform/mail.ts';
 import { openPlatform, type Platform } from '../platform/platform.ts';
 import { type Environment, readSettings } from '../platform/settings.ts';
-import { logoutJob } from '../sessions/back-channel.ts';
+import { logoutJob, othersLogoutJob } from '../sessions/back-channel.ts';
 import { pushJob } from '../signals/push.ts';
 import { deliveryJob } from '../webhooks/deliver.ts';
 import { sweeperJob } from './sweeper.ts';
@@ -40,7 +40,7 @@ export async function startServer(
     const handle = (await import('./app.ts')).createApp(platform, metrics?.observe).callback();
     server.removeAllListeners('request').on('request', handle);
     for (const request of early) handle(...request);
-    const jobs = [mailJob, logoutJob, deliveryJob, pushJob, sweeperJob, keyRotationJob].map((job) =>
+    const jobs = [mailJob, logoutJob, othersLogoutJob, deliveryJob, pushJob, sweeperJob, keyRotationJob].map((job) =>
       startJob(platform, job(platform)),
     );
     const stop = async (): Promise<void> => {

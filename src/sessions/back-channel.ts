@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { cachedClient, clientsOf } from '../clients/model.ts';
+import { cachedClient, clientsOf, isOperators } from '../clients/model.ts';
 import type { IssuerWork } from '../issuers/model.ts';
 import { cachedSigningKeys } from '../issuers/signing-keys.ts';
 import { siteUrl } from '../issuers/site.ts';
@@ -13,6 +13,8 @@ import type { Session } from './model.ts';
 /** OpenID Connect Back-Channel Logout 1.0, for every way that a sign-in ends. */
 
 const KIND = 'back-channel logout';
+// Anyone may be behind a client that no operator made, so those that never answer must not hold up the operator's.
+const OTHERS_KIND = 'back-channel logout of others';
 
 interface Logout {
   issuerId: string;
@@ -27,12 +29,16 @@ export async function queueLogouts(work: IssuerWork, session: Session): Promise<
   const iss = siteUrl(settings, session);
   for (const client of await clientsOf(work, 'client').whereIn('id', session.client_ids)) {
     const logout: Logout = { issuerId: issuer.id, clientId: client.id, iss, sub: session.user_id, sid: session.id };
-    if (client.settings.backchannel_logout_uri) await enqueue(work, KIND, logout);
+    if (client.settings.backchannel_logout_uri) await enqueue(work, isOperators(client) ? KIND : OTHERS_KIND, logout);
   }
 }
 
 export function logoutJob(platform: Platform): Job {
   return outboxJob<Logout>(platform, KIND, (logout) => send(platform, logout));
+}
+
+export function othersLogoutJob(platform: Platform): Job {
+  return outboxJob<Logout>(platform, OTHERS_KIND, (logout) => send(platform, logout));
 }
 
 // Signed at each attempt, so that a retry does not carry a token that has expired.

@@ -1,10 +1,11 @@
 import { expect } from 'chai';
 import { jwtVerify } from 'jose';
 import { MINUTE, moveClock } from '../../src/platform/clock.ts';
+import { App, CALLBACK } from '../support/app.ts';
 import { Browser } from '../support/browser.ts';
 import { newTenant } from '../support/muster.ts';
 import { startReceiver } from '../support/receiver.ts';
-import { eventually } from '../support/wait.ts';
+import { eventually, times } from '../support/wait.ts';
 
 describe('Back-channel logout', () => {
   let tenant;
@@ -57,6 +58,31 @@ describe('Back-channel logout', () => {
       expect(await logoutToken()).to.include({ sub: user.id, sid });
     });
   }
+
+  it('does not wait behind clients that registered themselves and never answer', async () => {
+    await tenant.core.ok.patch('', { settings: { dynamic_registration: true } });
+    const held = [];
+    const silent = await startReceiver((response) => held.push(response));
+    const metadata = { redirect_uris: [CALLBACK], backchannel_logout_uri: silent.url };
+    const request = { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify(metadata) };
+    const clients = await times(20, async () => {
+      const { client_id, client_secret } = await (await fetch(`${tenant.issuerUrl}/register`, request)).json();
+      return App.connect(tenant.issuerUrl, { ...metadata, id: client_id, secret: client_secret });
+    });
+    const [stranger, theirs] = [await tenant.user(), new Browser()];
+    for (const client of clients) {
+      const { page, redeem } = await client.authorize(stranger, {}, theirs);
+      await redeem(page.atApp ? page : await page.submit({}, 'Allow'));
+    }
+    await clients[0].logout(theirs);
+    await silent.nth(20);
+    await app.logout(browser);
+    await receiver.nth(1);
+    const givenUp = held.filter(({ destroyed }) => destroyed).length;
+    silent.respond = (response) => response.end();
+    for (const response of held) response.end();
+    expect(givenUp).to.equal(0);
+  });
 
   it('does not hold up the logout, and is tried again, while the app is failing', async () => {
     const held = [];
