@@ -3,12 +3,17 @@ import { sendLetter } from '../branding/letter.ts';
 import { ApiError } from '../http/errors.ts';
 import { issuerUrl, settingsOf } from '../issuers/model.ts';
 import { displayName, type OrganizationWork } from '../organizations/model.ts';
-import { type Envelope, type MailKind, TooMuchMail, UNPROVEN_INVITATIONS } from '../platform/mail-bounds.ts';
+import { type Envelope, TooMuchMail, UNPROVEN_INVITATIONS } from '../platform/mail-bounds.ts';
 import { chooseLocale, formatTime, translator } from '../platform/messages.ts';
+import { addressGroup } from '../platform/networks.ts';
+import { sessionsOf } from '../sessions/model.ts';
 import { isUnproven, usersOf } from '../users/model.ts';
 import { type Invitation, inviterName, tokenPurpose } from './model.ts';
 
 export const INVITATION_PATH = '/accept-org-invite';
+
+/** The one address has had too much mail. The sender may still invite others. */
+export class AddressFull extends ApiError {}
 
 export async function mailInvitation(work: OrganizationWork, invitation: Invitation): Promise<void> {
   const { issuer, organization } = work;
@@ -31,27 +36,31 @@ export async function mailInvitation(work: OrganizationWork, invitation: Invitat
   };
   const envelope = {
     issuerId: issuer.id,
-    kind: await kindOf(work),
-    sender: `${work.actor.type} ${work.actor.id}`,
+    ...(await originOf(work)),
     to: invitation.email_invited,
   };
   try {
     await sendLetter(work, envelope, () => letter);
   } catch (error) {
     if (!(error instanceof TooMuchMail)) throw error;
-    throw new ApiError('rate_limited', reasonFor(error, envelope), {
+    const Refusal = error.party === 'recipient' ? AddressFull : ApiError;
+    throw new Refusal('rate_limited', reasonFor(error, envelope), {
       headers: { 'Retry-After': String(error.seconds) },
     });
   }
 }
 
-async function kindOf(work: OrganizationWork): Promise<MailKind> {
+async function originOf(work: OrganizationWork): Promise<Pick<Envelope, 'kind' | 'sender'>> {
   const { type, id } = work.actor;
-  if (type === 'api_key' || 'operator' in work) return 'operator invitation';
-  const sender = await usersOf(work)
+  const sender = `${type} ${id}`;
+  if (type === 'api_key' || 'operator' in work) return { kind: 'operator invitation', sender };
+  const user = await usersOf(work)
     .where({ id: id ?? '' })
     .first();
-  return sender && !isUnproven(sender) ? 'member invitation' : 'unproven invitation';
+  if (user && !isUnproven(user)) return { kind: 'member invitation', sender };
+  // Another such account costs nothing, so they count together by where they signed in from.
+  const session = user && (await sessionsOf(work, user.id).orderBy('created_at').first());
+  return { kind: 'unproven invitation', sender: session?.ip ? `sign-ups at ${addressGroup(session.ip)}` : sender };
 }
 
 function reasonFor({ party }: TooMuchMail, { kind, to }: Envelope): string {

@@ -73,7 +73,8 @@ export async function countMail({ db, vault }: Work, { issuerId, kind, sender, t
   const hashed = (text: string): string => vault.mac(`sent mail ${issuerId}`, text);
   const mailbox = to.replace(/\+[^@]*/, '');
   const mail: Sent = { kind, sender: hashed(sender), recipient: hashed(to), mailbox: hashed(mailbox), sent_at: now() };
-  for (const party of [mail.sender, mail.mailbox]) await db.raw('SELECT pg_advisory_xact_lock(hashtext(?))', [party]);
+  // Not the sender too: its bound need not be exact, and its changes would each hold a connection while they queued.
+  await db.raw('SELECT pg_advisory_xact_lock(hashtext(?))', [mail.mailbox]);
 
   const sentWithin = (period: number) => db<Sent>('sent_mail').where('sent_at', '>', now() - period);
   const hold = async (party: TooMuchMail['party'], [most, within]: Bound, match: Partial<Sent>, kinds?: MailKind[]) => {
@@ -91,8 +92,11 @@ export async function countMail({ db, vault }: Work, { issuerId, kind, sender, t
   if (unasked) {
     const kinds = kindsThatAre('unasked');
     for (const bound of FROM_ONE_STRANGER) await hold('recipient', bound, { ...address, sender: mail.sender }, kinds);
-    if (to !== mailbox) await hold('recipient', [IN_A_BURST, BURST], { mailbox: mail.mailbox }, kinds);
   }
+  // Anyone can make up a tag. One that its owner has verified counts alone, or made-up ones could use up its links.
+  const owner = db('users').where({ issuer_id: issuerId, email: to, email_verified: true, deleted_at: null });
+  if (to !== mailbox && kind !== 'operator invitation' && !(await owner.first('id')))
+    await hold('recipient', [IN_A_BURST, BURST], { mailbox: mail.mailbox });
   if (!needed) await hold('recipient', [toAddress, BURST], { ...address, kind });
 
   const burst = await sentWithin(BURST).where(address).orderBy('sent_at');

@@ -7,12 +7,14 @@ import { invalidField } from '../http/errors.ts';
 import type { Params } from '../http/route.ts';
 import { Shape, Text } from '../http/schema.ts';
 import { resendInvitation } from '../invitations/changes.ts';
+import { AddressFull } from '../invitations/mail.ts';
 import { getInvitation, invitationsOf, statusOf } from '../invitations/model.ts';
 import { INVITATION_STATUSES } from '../invitations/schemas.ts';
 import { membersOf } from '../memberships/model.ts';
 import { roleOf } from '../memberships/scopes.ts';
 import { containing } from '../platform/database.ts';
 import type { Translate } from '../platform/messages.ts';
+import { wholeOrNothing } from '../scim/savepoint.ts';
 import { RoleWord } from '../self-service/views.ts';
 import { memberGate } from './gates.ts';
 import { readAddresses } from './pasted-addresses.ts';
@@ -67,12 +69,22 @@ export const invitationParts: Part[] = [
         ...(await invitationsOf(work, 'pending').whereIn('email_invited', addresses).pluck('email_invited')),
       ];
       const fresh = addresses.filter((address) => !skipped.includes(address));
-      for (const address of fresh) await invite(work, address, [form.role]);
+      const full: string[] = [];
+      for (const address of fresh) {
+        try {
+          await wholeOrNothing(work, async (part) => void (await invite(part, address, [form.role])));
+        } catch (error) {
+          if (!(error instanceof AddressFull)) throw error;
+          full.push(address);
+        }
+      }
+      const count = fresh.length - full.length;
       const sentences = [
-        fresh.length > 0 && t('invitations.sent', { count: fresh.length }),
+        count > 0 && t('invitations.sent', { count }),
         skipped.length > 0 && t('invitations.skipped', { addresses: few(skipped) }),
+        full.length > 0 && t('refusal.mailTo', { email: few(full) }),
       ];
-      return { done: sentences.filter(Boolean).join(' '), warning: skipped.length > 0 };
+      return { done: sentences.filter(Boolean).join(' '), warning: count < addresses.length };
     },
   }),
   action('/invitations/{invitation_id}/resend', {

@@ -98,7 +98,23 @@ describe('Bounds on mail', () => {
     expect(accepted(await times(12, invite))).to.equal(9);
   });
 
-  it('hold a sender who never proved their address to thirty invitations a day', async () => {
+  it('count sign-ups to one mailbox together, and leave its plain and its verified addresses their links', async () => {
+    const name = unique('person');
+    const owners = [
+      await tenant.user({ email: `${name}@example.com`, email_verified: false }),
+      await tenant.user({ email: `${name}+shop@example.com`, email_verified: true }),
+    ];
+    const squatters = await times(10, (count) => signUp(`${name}+${count}@example.com`));
+    await askForReset(squatters[0].email);
+    expect((await Promise.all(squatters.map(({ email }) => mailTo(tenant, email)))).flat()).to.have.length(9);
+    for (const { email } of owners) {
+      await askForReset(email);
+      expect(await linkTo(email, '/reset-password')).to.be.a('string');
+    }
+  });
+
+  it('hold the sign-ups of one network address to thirty invitations a day, until they are verified', async () => {
+    moveClock(DAY);
     const { api } = await signUp();
     const { organization } = (await api.post('/organizations', { name: unique('Org') })).body;
     const answers = await times(31, () =>
@@ -106,6 +122,8 @@ describe('Bounds on mail', () => {
     );
     expect(accepted(answers)).to.equal(30);
     expect(answers.find(({ status }) => status === 429).body.error_description).to.include('Verify your own address');
+    expect((await inviteOnce(await signUp(), newAddress())).status).to.equal(429);
+    expect((await inviteOnce(await tenant.person(), newAddress())).status).to.equal(201);
   });
 
   it('refuse the operator’s invitation whole, once an address has had six', async () => {
@@ -123,15 +141,15 @@ describe('Bounds on mail', () => {
     expect(await tenant.eventTypes()).to.deep.equal(events);
   });
 
-  it('refuse a whole list in the portal, in the organization’s language', async () => {
+  it('skip and name a full address of a list in the portal, in the organization’s language', async () => {
     const [org, email, other] = [await tenant.org({ default_locale: 'de' }), newAddress(), newAddress()];
     const admin = await visitor(tenant, org, ['admin']);
     await times(3, () => inviteOnce({ api: tenant.apiFor(admin.browser) }, email));
-    const refused = await (await admin.portal('/invitations')).submit({ emails: `${other}, ${email}`, role: 'member' });
-    expect([refused.status, refused.rows]).to.deep.equal([429, []]);
-    expect(refused.alert).to.include(`An ${email} wurden zu viele E-Mails gesendet.`);
-    expect(Number(refused.headers.get('retry-after'))).to.be.within(1, 15 * 60);
-    expect(await mailTo(tenant, other)).to.deep.equal([]);
+    const page = await (await admin.portal('/invitations')).submit({ emails: `${email}, ${other}`, role: 'member' });
+    expect(page.text).to.include(`: 1. An ${email} wurden zu viele E-Mails gesendet.`);
+    const stored = await tenant.core.ok.get(`${org.path}/invitations`);
+    expect(stored.map(({ email_invited }) => email_invited)).to.deep.equal([other]);
+    expect(await mailTo(tenant, other)).to.have.length(1);
   });
 
   it('leave the owner a link that works, when a squatter asks for links and then changes the password', async () => {
@@ -167,28 +185,41 @@ describe('Bounds on mail', () => {
   describe('on PostgreSQL', () => {
     const newRacingTenant = onPostgres();
 
-    it('hold when invitations to one address are counted at the same moment', async () => {
-      const [racing, email] = [await newRacingTenant(), newAddress()];
-      const admins = await times(7, async () => {
-        const org = await racing.org();
-        return { org, ...(await racing.person(org, ['admin'])) };
-      });
-      const { db } = racing.muster.platform;
-      // Each invitation has been counted, or waits its turn to be, before any is queued.
-      const holder = await db.transaction();
+    /** Each invitation has been counted, or waits its turn to be, before any is queued. */
+    async function atOnce({ muster }, invitations, waitingIn) {
+      const holder = await muster.platform.db.transaction();
       await holder.raw('LOCK TABLE outbox IN SHARE MODE');
-      const answers = Promise.all(admins.map(({ org, api }) => api.post(`${org.path}/invitations`, { email })));
+      const answers = Promise.all(invitations.map((invite) => invite()));
       const waiting = `SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'
-                       AND query ~* 'advisory|insert'`;
+                       AND query ~* ?`;
       try {
         await eventually(async () => {
           await holder.raw('SELECT pg_stat_clear_snapshot()');
-          return (await holder.raw(waiting)).rowCount >= admins.length;
+          return (await holder.raw(waiting, [waitingIn])).rowCount >= invitations.length;
         });
       } finally {
         await holder.commit();
       }
-      expect(accepted(await answers)).to.equal(5);
+      return answers;
+    }
+
+    it('hold when invitations to one address are counted at the same moment', async () => {
+      const [racing, email] = [await newRacingTenant(), newAddress()];
+      const invitations = await times(7, async () => {
+        const org = await racing.org();
+        const { api } = await racing.person(org, ['admin']);
+        return () => api.post(`${org.path}/invitations`, { email });
+      });
+      expect(accepted(await atOnce(racing, invitations, 'advisory|insert'))).to.equal(5);
+    });
+
+    it('do not make one key’s invitations wait for each other', async () => {
+      const racing = await newRacingTenant();
+      const invitations = await times(3, async () => {
+        const { path } = await racing.org();
+        return () => racing.core.post(`${path}/invitations`, { email_invited: newAddress(), scopes: [] });
+      });
+      expect(accepted(await atOnce(racing, invitations, 'insert'))).to.equal(3);
     });
   });
 });
