@@ -1,6 +1,7 @@
 import { requireMayHandOut } from '../callers/delegation.ts';
 import { type Group, groupsOf } from '../groups/model.ts';
 import { ApiError } from '../http/errors.ts';
+import { wholeOrNothing } from '../http/savepoint.ts';
 import type { Member } from '../memberships/model.ts';
 import { toggleGroup } from '../memberships/regroup.ts';
 import { type OrganizationWork, requireActive } from '../organizations/model.ts';
@@ -11,7 +12,6 @@ import { quoted, ScimError } from './protocol/errors.ts';
 import type { Faults } from './protocol/faults.ts';
 import { type MemberPlan, planMembers } from './protocol/member-plan.ts';
 import { isOnMembers, type Operation } from './protocol/operations.ts';
-import { wholeOrNothing } from './savepoint.ts';
 
 // Each one is an event, written while the organization is locked.
 const MAX_CHANGES = 5000;

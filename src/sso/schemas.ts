@@ -9,7 +9,7 @@ const switches = {
   trust_mfa: Type.Boolean({ description: 'The provider’s sign-in meets this organization’s mfa_required.' }),
 };
 
-export const OnNewSubject = Choice(['hold', 'same_person'], {
+const OnNewSubject = Choice(['hold', 'same_person'], {
   description:
     'For a new subject or externalId at a known address. same_person still holds an account with other memberships.',
 });

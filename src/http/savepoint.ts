@@ -1,5 +1,5 @@
-import { ApiError } from '../http/errors.ts';
 import type { Work } from '../platform/work.ts';
+import { ApiError } from './errors.ts';
 
 /** Runs a part of a change that the rest can go on without. If it is refused, nothing that it wrote or noted stays. */
 export async function wholeOrNothing<Scoped extends Work>(
