@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createVerifier } from '../src/verify/index.ts';
+import { createVerifier } from '../src/sdk/verify/index.ts';
 import { basic, type Client } from './load/target.ts';
 import { createClient } from './servers/muster-api.ts';
 import { startLoad, startReplicas } from './signals/replicas.ts';

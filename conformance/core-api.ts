@@ -1,4 +1,4 @@
-import type { Credentials } from '../src/cli/accounts.ts';
+import type { Credentials } from '../src/model/lifecycle/accounts.ts';
 
 export type CoreApi = ReturnType<typeof coreApi>;
 

@@ -1,11 +1,11 @@
-// Writes src/client/generated.ts from the OpenAPI document: npm run generate
+// Writes src/sdk/client/generated.ts from the OpenAPI document: npm run generate
 // openapi-typescript would do this, but it needs the compiler API that TypeScript 7 no longer has.
 import { writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { routes } from '../src/cli/routes.ts';
 import { openApiDocument } from '../src/http/openapi.ts';
+import { routes } from '../src/server/routes.ts';
 
-export const GENERATED = fileURLToPath(new URL('../src/client/generated.ts', import.meta.url));
+export const GENERATED = fileURLToPath(new URL('../src/sdk/client/generated.ts', import.meta.url));
 
 interface Schema {
   $ref?: string;

@@ -1,4 +1,4 @@
-import type { Credentials } from '../../src/cli/accounts.ts';
+import type { Credentials } from '../../src/model/lifecycle/accounts.ts';
 import { type Algorithm, basic, CALLBACK, type Client } from '../load/target.ts';
 
 export type Api = <Data = { id: string }>(method: string, path: string, body?: object) => Promise<Data>;

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Credentials } from '../../src/cli/accounts.ts';
+import type { Credentials } from '../../src/model/lifecycle/accounts.ts';
 import { LOOPBACK } from '../load/connection.ts';
 import { discover, EMAILS, ORGANIZATIONS_PER_USER, PASSWORD, type Person, type Target } from '../load/target.ts';
 import { createDatabase, REDIS_URL, requireRedis, sql } from '../support/database.ts';

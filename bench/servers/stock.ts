@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { exportJWK, generateKeyPair } from 'jose';
-import { hashPassword } from '../../src/users/passwords.ts';
+import { hashPassword } from '../../src/model/users/passwords.ts';
 import { LOOPBACK } from '../load/connection.ts';
 import { type Algorithm, CALLBACK, discover, EMAILS, ORGANIZATIONS_PER_USER, PASSWORD } from '../load/target.ts';
 import { range } from '../support/figures.ts';

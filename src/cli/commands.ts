@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { makeOperator } from '../admin/operators.ts';
-import { inIssuer } from '../issuers/model.ts';
+import { inIssuer } from '../model/issuers/model.ts';
+import { type Credentials, chosenIssuer, createRecoveryKey, initialize } from '../model/lifecycle/accounts.ts';
 import { normalizeEmail } from '../platform/addresses.ts';
 import { restoreBackup, writeBackup } from '../platform/backup.ts';
 import { openDatabase } from '../platform/database.ts';
@@ -10,7 +10,7 @@ import { resealAll } from '../platform/reseal.ts';
 import { readSettings } from '../platform/settings.ts';
 import { SetupError } from '../platform/setup-error.ts';
 import { transact } from '../platform/work.ts';
-import { type Credentials, chosenIssuer, createRecoveryKey, initialize } from './accounts.ts';
+import { makeOperator } from '../web/console/operators.ts';
 
 interface Output {
   json?: boolean;

@@ -1,9 +1,9 @@
 import { importUsers } from '../import/import-users.ts';
 import type { Counts, Remark } from '../import/report.ts';
+import { chosenIssuer } from '../model/lifecycle/accounts.ts';
 import { SECOND } from '../platform/clock.ts';
 import { isUnavailable } from '../platform/database.ts';
 import { errorMessage, SetupError } from '../platform/setup-error.ts';
-import { chosenIssuer } from './accounts.ts';
 import { withPlatform } from './commands.ts';
 
 interface Flags {

@@ -2,7 +2,7 @@
 import { Command } from 'commander';
 import { VERSION } from '../platform/package.ts';
 import { SetupError } from '../platform/setup-error.ts';
-import { tuneRuntime } from './runtime.ts';
+import { tuneRuntime } from '../server/runtime.ts';
 
 tuneRuntime();
 

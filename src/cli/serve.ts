@@ -1,18 +1,19 @@
 import cluster from 'node:cluster';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { hasOperator, welcomeLink } from '../admin/operators.ts';
-import { firstIssuer, type Issuer, inIssuer, issuerUrl } from '../issuers/model.ts';
+import { firstIssuer, type Issuer, inIssuer, issuerUrl } from '../model/issuers/model.ts';
+import { initialize } from '../model/lifecycle/accounts.ts';
 import type { Platform } from '../platform/platform.ts';
 import { readSettings } from '../platform/settings.ts';
 import { reading, transact } from '../platform/work.ts';
-import { initialize } from './accounts.ts';
-import { favourMainThread } from './runtime.ts';
-import { startServer } from './server.ts';
+import { favourMainThread } from '../server/runtime.ts';
+import { startServer } from '../server/server.ts';
+import { hasOperator, welcomeLink } from '../web/console/operators.ts';
 
 export async function serve(): Promise<void> {
   const settings = readSettings(process.env);
-  if (settings.workers > 1 && cluster.isPrimary) return (await import('./workers.ts')).superviseWorkers(settings);
+  if (settings.workers > 1 && cluster.isPrimary)
+    return (await import('../server/workers.ts')).superviseWorkers(settings);
   let firstStart = false;
   const { platform, port, stop } = await startServer(process.env, async (opened) => {
     if (!opened.settings.databaseUrl) firstStart = await initializeEmbedded(opened);

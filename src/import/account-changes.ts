@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { mergeMetadata } from '../http/validate.ts';
-import type { IssuerWork } from '../issuers/model.ts';
+import type { IssuerWork } from '../model/issuers/model.ts';
+import { draftUser } from '../model/users/changes.ts';
+import { isUnproven, type User } from '../model/users/model.ts';
 import { mergePatch } from '../platform/json.ts';
-import { draftUser } from '../users/changes.ts';
-import { isUnproven, type User } from '../users/model.ts';
 import type { Person } from './entry.ts';
 import { digest, type Given, type Imported } from './history.ts';
 

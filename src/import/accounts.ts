@@ -1,10 +1,10 @@
-import type { IssuerWork } from '../issuers/model.ts';
-import type { Membership } from '../memberships/model.ts';
-import { superAdminOrganization } from '../organizations/super-admin.ts';
-import { endAllSessions } from '../sessions/changes.ts';
-import { evictMaker } from '../users/changes.ts';
-import { type User, usersOf } from '../users/model.ts';
-import { createUsers, saveUsers } from '../users/save-many.ts';
+import type { IssuerWork } from '../model/issuers/model.ts';
+import type { Membership } from '../model/memberships/model.ts';
+import { superAdminOrganization } from '../model/organizations/super-admin.ts';
+import { endAllSessions } from '../model/sessions/changes.ts';
+import { evictMaker } from '../model/users/changes.ts';
+import { type User, usersOf } from '../model/users/model.ts';
+import { createUsers, saveUsers } from '../model/users/save-many.ts';
 
 /** The accounts at one batch's addresses: locked as they were read, changed in memory, and saved together. */
 export class Accounts {

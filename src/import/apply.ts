@@ -1,8 +1,8 @@
 import { conflict, found } from '../http/errors.ts';
-import type { IssuerWork } from '../issuers/model.ts';
-import type { Admissions, Newcomer } from '../memberships/add-many.ts';
-import type { Organization } from '../organizations/model.ts';
-import type { User } from '../users/model.ts';
+import type { IssuerWork } from '../model/issuers/model.ts';
+import type { Admissions, Newcomer } from '../model/memberships/add-many.ts';
+import type { Organization } from '../model/organizations/model.ts';
+import type { User } from '../model/users/model.ts';
 import { claimed, claims, filled, newAccount } from './account-changes.ts';
 import type { Accounts } from './accounts.ts';
 import type { Entry, Joining, NamedOrganization } from './entry.ts';

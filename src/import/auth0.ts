@@ -1,6 +1,6 @@
 import { invalidField } from '../http/errors.ts';
+import { toPhcBase64 } from '../model/users/hash-formats.ts';
 import { isJsonObject, type JsonObject } from '../platform/json.ts';
-import { toPhcBase64 } from '../users/hash-formats.ts';
 import { asList, asObject, asText } from './values.ts';
 
 function bytesOf({ value, encoding = 'utf8' }: JsonObject): string {

@@ -1,5 +1,5 @@
-import type { IssuerWork } from '../issuers/model.ts';
-import { Admissions } from '../memberships/add-many.ts';
+import type { IssuerWork } from '../model/issuers/model.ts';
+import { Admissions } from '../model/memberships/add-many.ts';
 import { Accounts } from './accounts.ts';
 import { applyEntry } from './apply.ts';
 import { History } from './history.ts';

@@ -1,5 +1,5 @@
 import { ApiError } from '../http/errors.ts';
-import { type Issuer, type IssuerWork, inIssuer } from '../issuers/model.ts';
+import { type Issuer, type IssuerWork, inIssuer } from '../model/issuers/model.ts';
 import type { Db } from '../platform/database.ts';
 import type { Platform } from '../platform/platform.ts';
 import { SetupError } from '../platform/setup-error.ts';

@@ -1,5 +1,5 @@
+import type { Profile } from '../model/users/schemas.ts';
 import type { JsonObject } from '../platform/json.ts';
-import type { Profile } from '../users/schemas.ts';
 
 /** What the file says, checked and in Muster's terms. */
 

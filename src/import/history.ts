@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import type { IssuerWork } from '../issuers/model.ts';
+import type { IssuerWork } from '../model/issuers/model.ts';
 import { insertMany } from '../platform/insert-many.ts';
 import type { Entry, Joining } from './entry.ts';
 

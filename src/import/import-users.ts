@@ -1,4 +1,4 @@
-import type { Issuer } from '../issuers/model.ts';
+import type { Issuer } from '../model/issuers/model.ts';
 import { newId } from '../platform/ids.ts';
 import type { Platform } from '../platform/platform.ts';
 import { SetupError } from '../platform/setup-error.ts';

@@ -1,7 +1,7 @@
 import { invalidField } from '../http/errors.ts';
 import { checkStorable } from '../http/validate.ts';
+import { toPhcBase64 } from '../model/users/hash-formats.ts';
 import { isJsonObject, type JsonObject } from '../platform/json.ts';
-import { toPhcBase64 } from '../users/hash-formats.ts';
 import { SECOND_FACTOR } from './auth0.ts';
 import type { Entry, Joining } from './entry.ts';
 import { readJoining } from './joinings.ts';

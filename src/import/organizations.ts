@@ -1,10 +1,10 @@
-import { recordEvents } from '../events/record.ts';
 import { invalidField, refusingDuplicates } from '../http/errors.ts';
-import type { IssuerWork } from '../issuers/model.ts';
-import { blank } from '../organizations/create.ts';
-import { DUPLICATES, withAssurance, withFields } from '../organizations/fields.ts';
-import { type Organization, organizationsOf, presentOrganization } from '../organizations/model.ts';
-import { freeSlug, spell } from '../organizations/slugs.ts';
+import { recordEvents } from '../journal/record.ts';
+import type { IssuerWork } from '../model/issuers/model.ts';
+import { blank } from '../model/lifecycle/create-organization.ts';
+import { DUPLICATES, withAssurance, withFields } from '../model/organizations/fields.ts';
+import { type Organization, organizationsOf, presentOrganization } from '../model/organizations/model.ts';
+import { freeSlug, spell } from '../model/organizations/slugs.ts';
 import { rowsOf } from '../platform/database.ts';
 import { insertMany } from '../platform/insert-many.ts';
 import { given } from '../platform/json.ts';

@@ -1,13 +1,13 @@
 import { invalidField } from '../http/errors.ts';
 import { checkStorable, validate } from '../http/validate.ts';
+import { checkedHash } from '../model/users/hashes.ts';
+import { requireEmail } from '../model/users/model.ts';
+import { NewUser } from '../model/users/schemas.ts';
 import { given, isJsonObject, type JsonObject, mergePatch } from '../platform/json.ts';
-import { checkedHash } from '../users/hashes.ts';
-import { requireEmail } from '../users/model.ts';
-import { NewUser } from '../users/schemas.ts';
 import { fromAuth0 } from './auth0.ts';
-import { CLAIMS, type Column, columnFor, isStandIn } from './columns.ts';
 import { isoDate } from './dates.ts';
 import type { Entry } from './entry.ts';
+import { CLAIMS, type Column, columnFor, isStandIn } from './file/columns.ts';
 import { readJoinings } from './joinings.ts';
 import { fromKeycloak, usernameIn } from './keycloak.ts';
 import { asBoolean, asObject, asText, isBlank } from './values.ts';

@@ -1,7 +1,7 @@
 import { type Account, type AccountClaims, errors } from 'oidc-provider';
-import { fitForJwt, membershipNamed, type OrganizationClaims, organizationClaims } from '../claims/claim.ts';
-import type { LiveMembership } from '../claims/memberships.ts';
 import { toSeconds } from '../platform/clock.ts';
+import { fitForJwt, membershipNamed, type OrganizationClaims, organizationClaims } from '../tokens/claim.ts';
+import type { LiveMembership } from '../tokens/memberships.ts';
 import { type Holder, signInOf } from '../tokens/read.ts';
 import { recordOf } from './clients.ts';
 import { type OidcContext, stateOf } from './request-state.ts';

@@ -1,5 +1,5 @@
 import type { Adapter } from 'oidc-provider';
-import { cachedClient } from '../clients/model.ts';
+import { cachedClient } from '../model/clients/model.ts';
 import { libraryMetadata } from './clients.ts';
 import { deviceCodeAdapter } from './device.ts';
 import { recordAdapter } from './record-adapter.ts';

@@ -1,6 +1,6 @@
 import Provider, { type ClientMetadata, type JWKS, type Client as LibraryClient } from 'oidc-provider';
-import { type CachedClient, type Client, cachedClient, isPublic } from '../clients/model.ts';
-import { isTrialRedirect } from '../clients/trial.ts';
+import { type CachedClient, type Client, cachedClient, isPublic } from '../model/clients/model.ts';
+import { isTrialRedirect } from '../model/clients/trial.ts';
 import { matchesHash, newSecret } from '../platform/secrets.ts';
 import { boundJwts } from './bounds.ts';
 import { hideJwt } from './jwt-alias.ts';

@@ -1,12 +1,12 @@
 import type { Configuration, Client as LibraryClient } from 'oidc-provider';
-import { OIDC_SCOPES } from '../clients/model.ts';
-import { cookieOptions } from '../issuers/cookies.ts';
-import { SIGNING_ALGORITHMS } from '../issuers/signing-keys.ts';
+import { ACR } from '../model/assurance/assurance.ts';
+import { OIDC_SCOPES } from '../model/clients/model.ts';
+import { SIGNING_ALGORITHMS } from '../model/issuers/signing-keys.ts';
+import { SESSION_COOKIE, SESSION_LIFETIME } from '../model/sessions/model.ts';
+import { cookieOptions } from '../model/sites/cookies.ts';
 import { toSeconds } from '../platform/clock.ts';
 import { LOCALES } from '../platform/messages.ts';
-import { ACR } from '../sessions/assurance.ts';
-import { SESSION_COOKIE, SESSION_LIFETIME } from '../sessions/model.ts';
-import { PROOF_ALGORITHMS } from '../verify/dpop.ts';
+import { PROOF_ALGORITHMS } from '../sdk/verify/dpop.ts';
 import { findAccount } from './account.ts';
 import { adapterFor } from './adapter.ts';
 import { boundClaims } from './bounds.ts';

@@ -1,6 +1,6 @@
 import type { Adapter, Configuration } from 'oidc-provider';
-import { render, renderNotice, seeOther } from '../pages/render.ts';
 import { hashSingleUse } from '../tokens/grants.ts';
+import { render, renderNotice, seeOther } from '../web/pages/render.ts';
 import { surfaceOf } from './pages.ts';
 import { recordAdapter } from './record-adapter.ts';
 import { currentContext, type OidcContext, type Realm } from './request-state.ts';

@@ -1,7 +1,7 @@
 import type { Client as LibraryClient } from 'oidc-provider';
-import { organizationClaims } from '../claims/claim.ts';
-import { cachedClient, holdsMemberships } from '../clients/model.ts';
+import { cachedClient, holdsMemberships } from '../model/clients/model.ts';
 import { isJsonObject } from '../platform/json.ts';
+import { organizationClaims } from '../tokens/claim.ts';
 import { signInOf } from '../tokens/read.ts';
 import { recordOf } from './clients.ts';
 import { type OidcContext, type Realm, stateOf } from './request-state.ts';

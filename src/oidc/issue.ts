@@ -1,10 +1,10 @@
 import { errors } from 'oidc-provider';
-import { readVersionedMemberships } from '../claims/memberships.ts';
-import { holdsMemberships, mayAskFor } from '../clients/model.ts';
+import { amrOf } from '../model/assurance/assurance.ts';
+import { holdsMemberships, mayAskFor } from '../model/clients/model.ts';
 import { now, SECOND, toSeconds } from '../platform/clock.ts';
-import { amrOf } from '../sessions/assurance.ts';
 import { signAccessToken } from '../tokens/access-tokens.ts';
 import { hashSingleUse, revokeGrant } from '../tokens/grants.ts';
+import { readVersionedMemberships } from '../tokens/memberships.ts';
 import { exchange, storeClientToken } from '../tokens/write.ts';
 import { claimsFor } from './account.ts';
 import { recordOf } from './clients.ts';

@@ -1,8 +1,8 @@
 import { decodeJwt, decodeProtectedHeader } from 'jose';
 import type Provider from 'oidc-provider';
 import type { Client as LibraryClient } from 'oidc-provider';
-import type { Client } from '../clients/model.ts';
-import { PageNotice } from '../pages/page.ts';
+import type { Client } from '../model/clients/model.ts';
+import { PageNotice } from '../web/pages/page.ts';
 import { recordOf } from './clients.ts';
 
 const PARAMETERS = ['id_token_hint', 'client_id', 'post_logout_redirect_uri', 'state', 'ui_locales'] as const;

@@ -1,9 +1,9 @@
 import type { Context, Middleware } from 'koa';
 import { readForm } from '../http/body.ts';
-import { findSite, type Site } from '../issuers/site.ts';
-import { senderOf } from '../pages/page.ts';
-import { seeOther, setPageHeaders } from '../pages/render.ts';
+import { findSite, type Site } from '../model/sites/site.ts';
 import type { Platform } from '../platform/platform.ts';
+import { senderOf } from '../web/pages/page.ts';
+import { seeOther, setPageHeaders } from '../web/pages/render.ts';
 import { ENDPOINTS } from './configuration.ts';
 import { LOGOUT_PATH, serveLogout } from './logout.ts';
 import { answerPlainUserinfo } from './plain-userinfo.ts';

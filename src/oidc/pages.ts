@@ -1,5 +1,5 @@
 import type { ErrorOut } from 'oidc-provider';
-import { renderNotice, type Surface } from '../pages/render.ts';
+import { renderNotice, type Surface } from '../web/pages/render.ts';
 import { type OidcContext, type Realm, stateOf, textParam } from './request-state.ts';
 
 /** The pages that the library asks us to draw. */

@@ -1,8 +1,8 @@
 import type { Context } from 'koa';
-import { organizationClaims } from '../claims/claim.ts';
-import { cachedClient } from '../clients/model.ts';
-import type { Site } from '../issuers/site.ts';
+import { cachedClient } from '../model/clients/model.ts';
+import type { Site } from '../model/sites/site.ts';
 import type { Platform } from '../platform/platform.ts';
+import { organizationClaims } from '../tokens/claim.ts';
 import { readAccessToken, signInOf } from '../tokens/read.ts';
 import { standardClaims } from './account.ts';
 import { stateOf } from './request-state.ts';

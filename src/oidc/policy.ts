@@ -1,6 +1,6 @@
 import { type Grant, interactionPolicy } from 'oidc-provider';
 import { v7 } from 'uuid';
-import { type Consent, hasConsented } from '../clients/consents.ts';
+import { type Consent, hasConsented } from '../model/clients/consents.ts';
 import { now } from '../platform/clock.ts';
 import { recordOf } from './clients.ts';
 import { type OidcContext, type Realm, stateOf } from './request-state.ts';

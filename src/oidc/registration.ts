@@ -1,18 +1,18 @@
 import type { Context } from 'koa';
 import Type, { type Static } from 'typebox';
-import { createClient } from '../clients/changes.ts';
-import { settings } from '../clients/schemas.ts';
 import { readJson } from '../http/body.ts';
 import { ApiError, notFound } from '../http/errors.ts';
 import type { Endpoint } from '../http/router.ts';
 import { Choice, Name, optional } from '../http/schema.ts';
 import { validate } from '../http/validate.ts';
-import { inIssuer, settingsOf } from '../issuers/model.ts';
-import { findSite, type Site } from '../issuers/site.ts';
-import { senderOf } from '../pages/page.ts';
+import { createClient } from '../model/clients/changes.ts';
+import { settings } from '../model/clients/schemas.ts';
+import { inIssuer, settingsOf } from '../model/issuers/model.ts';
+import { findSite, type Site } from '../model/sites/site.ts';
 import { toSeconds } from '../platform/clock.ts';
 import type { Platform } from '../platform/platform.ts';
 import { transact } from '../platform/work.ts';
+import { senderOf } from '../web/pages/page.ts';
 import { type OidcContext, stateOf } from './request-state.ts';
 
 /** Dynamic client registration (RFC 7591). It makes an ordinary client, through the function that the Core API uses. */

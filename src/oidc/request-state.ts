@@ -1,10 +1,10 @@
 import Provider, { type errors, type KoaContextWithOIDC } from 'oidc-provider';
-import type { OrganizationClaims } from '../claims/claim.ts';
-import type { SigningKey } from '../issuers/signing-keys.ts';
-import type { Site } from '../issuers/site.ts';
+import type { Step } from '../model/assurance/assurance.ts';
+import type { SigningKey } from '../model/issuers/signing-keys.ts';
+import type { Session } from '../model/sessions/model.ts';
+import type { Site } from '../model/sites/site.ts';
 import type { Platform } from '../platform/platform.ts';
-import type { Step } from '../sessions/assurance.ts';
-import type { Session } from '../sessions/model.ts';
+import type { OrganizationClaims } from '../tokens/claim.ts';
 import type { SingleUseKind } from '../tokens/grants.ts';
 import type { Holder, LiveAccessToken } from '../tokens/read.ts';
 

@@ -1,7 +1,7 @@
 import { decodeJwt } from 'jose';
 import type Provider from 'oidc-provider';
 import { errors, type Client as LibraryClient, type ResourceServer } from 'oidc-provider';
-import { mayAskFor, OIDC_SCOPES } from '../clients/model.ts';
+import { mayAskFor, OIDC_SCOPES } from '../model/clients/model.ts';
 import { recordOf } from './clients.ts';
 import { type OidcContext, textParam } from './request-state.ts';
 

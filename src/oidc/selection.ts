@@ -1,12 +1,12 @@
 import { errors } from 'oidc-provider';
-import { exclusionOf, membershipNamed } from '../claims/claim.ts';
-import { readMemberships } from '../claims/memberships.ts';
-import { inIssuer } from '../issuers/model.ts';
+import { ACR, acrOf, isStep, type SignIn, type Step } from '../model/assurance/assurance.ts';
+import { connectionKey } from '../model/connections/connection.ts';
+import { inIssuer } from '../model/issuers/model.ts';
+import { connectionFor } from '../model/organizations/domain-holders.ts';
+import { type Session, signInOfSession } from '../model/sessions/model.ts';
 import { reading } from '../platform/work.ts';
-import { ACR, acrOf, isStep, type SignIn, type Step } from '../sessions/assurance.ts';
-import { type Session, signInOfSession } from '../sessions/model.ts';
-import { connectionKey } from '../sso/connection.ts';
-import { connectionFor } from '../sso/holders.ts';
+import { exclusionOf, membershipNamed } from '../tokens/claim.ts';
+import { readMemberships } from '../tokens/memberships.ts';
 import { recordOf } from './clients.ts';
 import { type OidcContext, type Realm, stateOf, textParam } from './request-state.ts';
 

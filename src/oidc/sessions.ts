@@ -1,8 +1,8 @@
 import type Provider from 'oidc-provider';
 import type { Adapter } from 'oidc-provider';
+import { acrOf, amrOf } from '../model/assurance/assurance.ts';
+import { findSession, SESSION_LIFETIME } from '../model/sessions/model.ts';
 import { nextVersion, now, toSeconds } from '../platform/clock.ts';
-import { acrOf, amrOf } from '../sessions/assurance.ts';
-import { findSession, SESSION_LIFETIME } from '../sessions/model.ts';
 import { recordAdapter } from './record-adapter.ts';
 import { currentContext, type Realm, stateOf } from './request-state.ts';
 

@@ -1,8 +1,8 @@
 import type { errors } from 'oidc-provider';
-import { hasConsented } from '../clients/consents.ts';
-import { type Client, isOperators } from '../clients/model.ts';
+import { hasConsented } from '../model/clients/consents.ts';
+import { type Client, isOperators } from '../model/clients/model.ts';
+import type { Session } from '../model/sessions/model.ts';
 import type { Db } from '../platform/database.ts';
-import type { Session } from '../sessions/model.ts';
 import { recordOf } from './clients.ts';
 import { renderError } from './pages.ts';
 import { type OidcContext, type Realm, stateOf } from './request-state.ts';

@@ -1,13 +1,13 @@
 import { decodeJwt } from 'jose';
 import { validate as isUuid, v7 } from 'uuid';
-import { fitForJwt, type OrganizationClaims } from '../claims/claim.ts';
-import type { Client } from '../clients/model.ts';
-import type { SigningKey } from '../issuers/signing-keys.ts';
-import type { Site } from '../issuers/site.ts';
+import type { Client } from '../model/clients/model.ts';
+import { signJwt } from '../model/issuers/sign.ts';
+import type { SigningKey } from '../model/issuers/signing-keys.ts';
+import type { Site } from '../model/sites/site.ts';
 import { SECOND } from '../platform/clock.ts';
 import { isId } from '../platform/ids.ts';
 import { hashSecret } from '../platform/secrets.ts';
-import { signJwt } from './sign.ts';
+import { fitForJwt, type OrganizationClaims } from './claim.ts';
 
 /** The claims of RFC 9068, and ours. */
 export type AccessClaims = OrganizationClaims & {

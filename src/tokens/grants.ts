@@ -1,9 +1,9 @@
-import type { Site } from '../issuers/site.ts';
+import type { SignInMethod } from '../model/assurance/assurance.ts';
+import type { Site } from '../model/sites/site.ts';
 import { now } from '../platform/clock.ts';
 import type { Db } from '../platform/database.ts';
 import type { JsonObject } from '../platform/json.ts';
 import { hashSecret } from '../platform/secrets.ts';
-import type { SignInMethod } from '../sessions/assurance.ts';
 
 /** One authorization, and the family of tokens that descends from it. */
 export interface Grant {

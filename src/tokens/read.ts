@@ -1,14 +1,14 @@
-import { clientMembershipsSql, type LiveMembership, membershipsSql } from '../claims/memberships.ts';
-import type { Site } from '../issuers/site.ts';
+import { claimsVersionSql } from '../journal/claims-version.ts';
+import type { SignIn } from '../model/assurance/assurance.ts';
+import type { Site } from '../model/sites/site.ts';
+import type { User } from '../model/users/model.ts';
 import { asked } from '../platform/batches.ts';
 import { now } from '../platform/clock.ts';
 import type { Platform } from '../platform/platform.ts';
 import { hashSecret } from '../platform/secrets.ts';
-import type { SignIn } from '../sessions/assurance.ts';
-import { claimsVersionSql } from '../signals/version.ts';
-import type { User } from '../users/model.ts';
 import { type AccessClaims, unverifiedClaims } from './access-tokens.ts';
 import { type Grant, hashSingleUse, type SingleUseKind } from './grants.ts';
+import { clientMembershipsSql, type LiveMembership, membershipsSql } from './memberships.ts';
 
 /** All that lies behind a token, as one statement saw it. A blocked or deleted user's token finds nothing. */
 export interface Holder {

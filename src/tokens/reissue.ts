@@ -1,15 +1,15 @@
 import { v7 } from 'uuid';
-import { organizationClaims } from '../claims/claim.ts';
-import { readVersionedMemberships } from '../claims/memberships.ts';
-import { type Client, isPublic } from '../clients/model.ts';
-import type { SigningKey } from '../issuers/signing-keys.ts';
-import type { Site } from '../issuers/site.ts';
+import type { SignIn } from '../model/assurance/assurance.ts';
+import { type Client, isPublic } from '../model/clients/model.ts';
+import type { SigningKey } from '../model/issuers/signing-keys.ts';
+import type { Site } from '../model/sites/site.ts';
 import { now, SECOND, toSeconds } from '../platform/clock.ts';
 import type { Db } from '../platform/database.ts';
 import { newSecret } from '../platform/secrets.ts';
-import type { SignIn } from '../sessions/assurance.ts';
 import { type AccessClaims, signAccessToken } from './access-tokens.ts';
+import { organizationClaims } from './claim.ts';
 import { type Grant, hashSingleUse, revokeGrant } from './grants.ts';
+import { readVersionedMemberships } from './memberships.ts';
 
 interface Reissue {
   site: Site;

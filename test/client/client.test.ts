@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { Webhook } from 'standardwebhooks';
-import { createClient, MusterError, verifyWebhook, WebhookError } from '../../src/client/index.ts';
+import { createClient, MusterError, verifyWebhook, WebhookError } from '../../src/sdk/client/index.ts';
 import { newTenant } from '../support/muster.ts';
 import { startReceiver } from '../support/receiver.ts';
 import { unique } from '../support/tenant.ts';

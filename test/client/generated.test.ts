@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import Type from 'typebox';
 import { clientSource, GENERATED } from '../../scripts/generate-client.ts';
-import { routes } from '../../src/cli/routes.ts';
+import { routes } from '../../src/server/routes.ts';
 
 describe('The client’s generated types', () => {
   const withRoute = (changes) => clientSource([...routes, { ...routes[0], name: 'added', path: '/added', ...changes }]);

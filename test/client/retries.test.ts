@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { createClient } from '../../src/client/index.ts';
+import { createClient } from '../../src/sdk/client/index.ts';
 import { newTenant, onPostgres } from '../support/muster.ts';
 import { startReceiver } from '../support/receiver.ts';
 import { startRelay } from '../support/relay.ts';

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
-import { KEY_SCOPES } from '../../src/api-keys/rights.ts';
-import { routes } from '../../src/cli/routes.ts';
+import { KEY_SCOPES } from '../../src/model/api-keys/rights.ts';
+import { routes } from '../../src/server/routes.ts';
 import { basic, call } from '../support/api.ts';
 import { newTenant } from '../support/muster.ts';
 import { fill, furnish, PROBE, paramsOf } from '../support/world.ts';

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
-import { routes } from '../../src/cli/routes.ts';
 import { DAY, moveClock } from '../../src/platform/clock.ts';
+import { routes } from '../../src/server/routes.ts';
 import { call, expectRefusal } from '../support/api.ts';
 import { newTenant, onPostgres } from '../support/muster.ts';
 import { everyPage, unique } from '../support/tenant.ts';

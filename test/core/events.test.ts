@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { recordEvent, SYSTEM } from '../../src/events/record.ts';
+import { recordEvent, SYSTEM } from '../../src/journal/record.ts';
 import { HOUR, moveClock } from '../../src/platform/clock.ts';
 import { transact } from '../../src/platform/work.ts';
 import { expectRefusal } from '../support/api.ts';

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { routes } from '../../src/cli/routes.ts';
+import { routes } from '../../src/server/routes.ts';
 import { call } from '../support/api.ts';
 import { operationsOf, queryString, spoiledRequest, validRequest } from '../support/generate.ts';
 import { startMuster } from '../support/muster.ts';

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
-import { pages } from '../../src/cli/routes.ts';
-import { CONSOLE_RIGHTS, OPERATOR_RIGHTS } from '../../src/organizations/super-admin.ts';
+import { CONSOLE_RIGHTS, OPERATOR_RIGHTS } from '../../src/model/organizations/super-admin.ts';
+import { pages } from '../../src/server/routes.ts';
 import { Browser } from '../support/browser.ts';
 import { newTenant } from '../support/muster.ts';
 import { gatedPages, operatorOf, showcase, visitor } from '../support/showcase.ts';

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
-import { welcomeLink } from '../../src/admin/operators.ts';
-import { cachedIssuer, inIssuer } from '../../src/issuers/model.ts';
+import { cachedIssuer, inIssuer } from '../../src/model/issuers/model.ts';
 import { transact } from '../../src/platform/work.ts';
+import { welcomeLink } from '../../src/web/console/operators.ts';
 import { Browser } from '../support/browser.ts';
 import { newTenant } from '../support/muster.ts';
 import { operatorOf } from '../support/showcase.ts';

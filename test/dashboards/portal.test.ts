@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { parse as parseCsv } from 'csv-parse/sync';
 import { moveClock, SECOND } from '../../src/platform/clock.ts';
-import { readAddresses } from '../../src/portal/pasted-addresses.ts';
+import { readAddresses } from '../../src/web/portal/pasted-addresses.ts';
 import { Browser } from '../support/browser.ts';
 import { newTenant } from '../support/muster.ts';
 import { browserOf, operatorOf, visitor } from '../support/showcase.ts';

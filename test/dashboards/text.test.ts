@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { parse } from 'node-html-parser';
 import { messagesUnder } from '../../src/platform/messages.ts';
-import { TOPICS } from '../../src/portal/audit-log.ts';
+import { TOPICS } from '../../src/web/portal/audit-log.ts';
 import { newTenant } from '../support/muster.ts';
 import { ROOT } from '../support/processes.ts';
 import { gatedPages, operatorOf, showcase, visitor } from '../support/showcase.ts';

@@ -1,6 +1,6 @@
 import { hash } from '@node-rs/argon2';
 import { expect } from 'chai';
-import { verifyPassword } from '../../src/users/passwords.ts';
+import { verifyPassword } from '../../src/model/users/passwords.ts';
 import { expectRefusal } from '../support/api.ts';
 import { address, HASHES, importingTenant, OLD_PASSWORD } from './support.ts';
 

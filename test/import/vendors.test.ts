@@ -2,7 +2,7 @@ import { pbkdf2Sync, randomBytes, scryptSync } from 'node:crypto';
 import { gzipSync } from 'node:zlib';
 import { hashRaw } from '@node-rs/argon2';
 import { expect } from 'chai';
-import { verifyPassword } from '../../src/users/passwords.ts';
+import { verifyPassword } from '../../src/model/users/passwords.ts';
 import { address, HASHES, importingTenant, jsonLines, OLD_PASSWORD } from './support.ts';
 
 describe('Moving', () => {

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { decodeProtectedHeader } from 'jose';
-import { keyRotationJob } from '../../src/issuers/key-rotation.ts';
-import { keysCacheKey } from '../../src/issuers/signing-keys.ts';
+import { keyRotationJob } from '../../src/model/issuers/key-rotation.ts';
+import { keysCacheKey } from '../../src/model/issuers/signing-keys.ts';
 import { DAY, HOUR, moveClock } from '../../src/platform/clock.ts';
 import { expectRefusal } from '../support/api.ts';
 import { newTenant } from '../support/muster.ts';

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { expect } from 'chai';
-import { WaitingRoom } from '../../src/signals/waiting-room.ts';
-import { hashPassword } from '../../src/users/passwords.ts';
+import { WaitingRoom } from '../../src/api/signals/waiting-room.ts';
+import { hashPassword } from '../../src/model/users/passwords.ts';
 import { newTenant, startMuster } from '../support/muster.ts';
 import { eventually, times } from '../support/wait.ts';
 

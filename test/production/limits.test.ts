@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { hashPassword } from '../../src/users/passwords.ts';
+import { hashPassword } from '../../src/model/users/passwords.ts';
 import { expectRefusal } from '../support/api.ts';
 import { Browser } from '../support/browser.ts';
 import { startMuster } from '../support/muster.ts';

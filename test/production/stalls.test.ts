@@ -1,8 +1,8 @@
 import { expect } from 'chai';
-import { startServer } from '../../src/cli/server.ts';
-import { orderEvents } from '../../src/events/model.ts';
 import { toApiError } from '../../src/http/errors.ts';
+import { orderEvents } from '../../src/journal/events.ts';
 import { transact } from '../../src/platform/work.ts';
+import { startServer } from '../../src/server/server.ts';
 import { apiAt, basic, expectRefusal } from '../support/api.ts';
 import { onPostgres } from '../support/muster.ts';
 import { sql } from '../support/needs.ts';

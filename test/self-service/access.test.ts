@@ -1,6 +1,6 @@
 import { expect } from 'chai';
-import { routes } from '../../src/cli/routes.ts';
-import { OPERATOR_RIGHTS } from '../../src/organizations/super-admin.ts';
+import { OPERATOR_RIGHTS } from '../../src/model/organizations/super-admin.ts';
+import { routes } from '../../src/server/routes.ts';
 import { call } from '../support/api.ts';
 import { newTenant } from '../support/muster.ts';
 import { fill, furnish, PROBE, paramsOf } from '../support/world.ts';

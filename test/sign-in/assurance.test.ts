@@ -1,7 +1,7 @@
 import { expect } from 'chai';
-import { makeOperator } from '../../src/admin/operators.ts';
-import { inIssuer } from '../../src/issuers/model.ts';
+import { inIssuer } from '../../src/model/issuers/model.ts';
 import { transact } from '../../src/platform/work.ts';
+import { makeOperator } from '../../src/web/console/operators.ts';
 import { expectRefusal } from '../support/api.ts';
 import { ids } from '../support/app.ts';
 import { Browser } from '../support/browser.ts';

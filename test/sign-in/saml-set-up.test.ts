@@ -1,6 +1,6 @@
 import { expect } from 'chai';
+import { samlFromMetadata } from '../../src/model/sso/saml-metadata.ts';
 import { Outbound } from '../../src/platform/outbound.ts';
-import { samlFromMetadata } from '../../src/sso/saml-metadata.ts';
 import { expectRefusal } from '../support/api.ts';
 import { newTenant } from '../support/muster.ts';
 import { startReceiver } from '../support/receiver.ts';

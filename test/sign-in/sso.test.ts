@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { toAssertion } from '../../src/sso/oidc.ts';
+import { toAssertion } from '../../src/model/sso/oidc.ts';
 import { App, ids } from '../support/app.ts';
 import { Browser } from '../support/browser.ts';
 import { enrolApp } from '../support/factors.ts';

@@ -1,9 +1,9 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
+import { amrOf, missingStep, signInsHeldBack } from '../../src/model/assurance/assurance.ts';
 import { newId } from '../../src/platform/ids.ts';
 import { insertMany } from '../../src/platform/insert-many.ts';
-import { amrOf, missingStep, signInsHeldBack } from '../../src/sessions/assurance.ts';
-import { signInParts } from '../../src/verify/knowledge.ts';
+import { signInParts } from '../../src/sdk/verify/knowledge.ts';
 import { Browser } from '../support/browser.ts';
 import { newTenant } from '../support/muster.ts';
 import { CLAIMS_CHANGE, newReceiver, SESSION_REVOKED, subjectOf } from './receiver.ts';

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
+import { PUSH_JOB } from '../../src/journal/signals.ts';
 import { DAY, MINUTE, moveClock } from '../../src/platform/clock.ts';
-import { PUSH_JOB } from '../../src/signals/record.ts';
 import { expectRefusal } from '../support/api.ts';
 import { App } from '../support/app.ts';
 import { newTenant } from '../support/muster.ts';

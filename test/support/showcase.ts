@@ -1,5 +1,5 @@
-import { parts } from '../../src/cli/routes.ts';
-import { pagesOf } from '../../src/dashboard/serve.ts';
+import { parts } from '../../src/server/routes.ts';
+import { pagesOf } from '../../src/web/dashboard/serve.ts';
 import { clientFor } from '../scim/directory.ts';
 import { Browser } from './browser.ts';
 import { startReceiver } from './receiver.ts';

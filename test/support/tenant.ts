@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { hashPassword } from '../../src/users/passwords.ts';
+import { hashPassword } from '../../src/model/users/passwords.ts';
 import { apiAt, basic, call } from './api.ts';
 import { App, CALLBACK } from './app.ts';
 import { Browser } from './browser.ts';

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { routes } from '../../src/cli/routes.ts';
+import { routes } from '../../src/server/routes.ts';
 import { newDirectory } from '../scim/directory.ts';
 import { call, expectRefusal } from '../support/api.ts';
 import { Browser } from '../support/browser.ts';

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
+import { noteSignal } from '../../src/journal/signals.ts';
 import { MINUTE, moveClock, SECOND } from '../../src/platform/clock.ts';
 import { transact } from '../../src/platform/work.ts';
-import { noteSignal } from '../../src/signals/record.ts';
 import { App } from '../support/app.ts';
 import { Browser } from '../support/browser.ts';
 import { localFetch } from '../support/dns.ts';

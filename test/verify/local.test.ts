@@ -4,7 +4,7 @@ import { decodeJwt, decodeProtectedHeader, generateKeyPair, SignJWT, UnsecuredJW
 import Koa from 'koa';
 import * as oidc from 'openid-client';
 import { MINUTE, moveClock, SECOND } from '../../src/platform/clock.ts';
-import { createVerifier, expressGuard, fetchGuard, koaGuard } from '../../src/verify/index.ts';
+import { createVerifier, expressGuard, fetchGuard, koaGuard } from '../../src/sdk/verify/index.ts';
 import { dpopProof } from '../support/dpop.ts';
 import { newTenant } from '../support/muster.ts';
 import { listenForTests } from '../support/receiver.ts';

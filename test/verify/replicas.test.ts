@@ -1,8 +1,8 @@
 import { expect } from 'chai';
 import { decodeJwt } from 'jose';
-import { startServer } from '../../src/cli/server.ts';
+import { NEW_SIGNALS } from '../../src/journal/signals.ts';
 import { DAY, MINUTE } from '../../src/platform/clock.ts';
-import { NEW_SIGNALS } from '../../src/signals/record.ts';
+import { startServer } from '../../src/server/server.ts';
 import { newReceiver, whileWaiting } from '../signals/receiver.ts';
 import { onPostgres } from '../support/muster.ts';
 import { eventually, times } from '../support/wait.ts';

@@ -1,4 +1,4 @@
-import { createVerifier } from '../../src/verify/index.ts';
+import { createVerifier } from '../../src/sdk/verify/index.ts';
 import { eventually } from '../support/wait.ts';
 
 export const API = 'https://api.example.com';

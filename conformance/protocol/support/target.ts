@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
-import type { Credentials } from '../../../src/cli/accounts.ts';
+import type { Credentials } from '../../../src/model/lifecycle/accounts.ts';
 import { newTenant } from '../../../test/support/muster.ts';
 import { type CoreApi, coreApi } from '../../core-api.ts';
 import person from '../../user.json' with { type: 'json' };

@@ -1,7 +1,7 @@
 import { type Options, parse } from 'csv-parse/sync';
 import { normalizeEmail } from '../../platform/addresses.ts';
 import { SetupError } from '../../platform/setup-error.ts';
-import { columnFor } from '../columns.ts';
+import { columnFor } from './columns.ts';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const LINES_SEARCHED = 100;

@@ -3,7 +3,7 @@ import { CsvError, parse } from 'csv-parse';
 import { invalidField } from '../../http/errors.ts';
 import type { JsonObject } from '../../platform/json.ts';
 import { SetupError } from '../../platform/setup-error.ts';
-import { columnFor } from '../columns.ts';
+import { columnFor } from './columns.ts';
 import { findHeader, type Header, LENIENT, unquoted } from './csv-header.ts';
 import type { Row, Rows } from './row.ts';
 import { countLineEnds, linesOf, MAX_RECORD, type Text, tooLong } from './text.ts';

@@ -1,7 +1,7 @@
 import { invalidField } from '../../http/errors.ts';
 import { isJsonObject, type JsonObject } from '../../platform/json.ts';
 import { SetupError } from '../../platform/setup-error.ts';
-import { columnFor } from '../columns.ts';
+import { columnFor } from './columns.ts';
 import { JsonCursor } from './json-cursor.ts';
 import type { Row, Rows } from './row.ts';
 import { linesOf, MAX_RECORD, type Text } from './text.ts';

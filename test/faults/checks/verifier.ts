@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createVerifier } from '../../../src/verify/index.ts';
+import { createVerifier } from '../../../src/sdk/verify/index.ts';
 import { eventually } from '../../support/wait.ts';
 import { clientCredentials, core, untilAcknowledged } from '../requests.ts';
 

@@ -1,6 +1,6 @@
-import { makeOperator } from '../../../../src/admin/operators.ts';
-import { inIssuer } from '../../../../src/issuers/model.ts';
+import { inIssuer } from '../../../../src/model/issuers/model.ts';
 import { transact } from '../../../../src/platform/work.ts';
+import { makeOperator } from '../../../../src/web/console/operators.ts';
 import { ADDRESSES, FACTORS, READERS, SECOND_FACTORS, SIGN_INS } from '../model.ts';
 
 // An operator who gave their powers to an address that a customer reads, or to a squatter, would only have been careless.

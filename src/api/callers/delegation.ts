@@ -1,0 +1,122 @@
+import { ApiError, conflict } from '../../http/errors.ts';
+import { groupsOf } from '../../model/groups/model.ts';
+import { createInvitation } from '../../model/invitations/changes.ts';
+import { type Invitation, invitationsOf } from '../../model/invitations/model.ts';
+import { removeMember, updateMember } from '../../model/memberships/changes.ts';
+import { activeUsersHolding, type Member } from '../../model/memberships/model.ts';
+import type { MemberChanges } from '../../model/memberships/schemas.ts';
+import { effectiveScopes, isRole, ROLES, type Role, roleOf } from '../../model/memberships/scopes.ts';
+import { isFinal, requireOpen } from '../../model/organizations/model.ts';
+import { countOf } from '../../platform/database.ts';
+import { isAdmin, type MemberWork, requireOperatorToken } from './rights.ts';
+
+/** What an organization's own people may do to its members: the Core API's functions, within these further rules. */
+
+// Anyone can make an organization, so this bounds the mail that one can have us send.
+const MAX_PENDING_INVITATIONS = 200;
+
+export interface Assignment extends Omit<MemberChanges, 'metadata'> {
+  role?: Role;
+}
+
+export function scopesOnOffer({ organization, role }: MemberWork): string[] {
+  return [...new Set([...organization.scopes, ...ROLES])].filter((scope) => scope !== 'owner' || role === 'owner');
+}
+
+export function requireMayHandOut(
+  { organization, role }: Pick<MemberWork, 'organization' | 'role'>,
+  scopes: string[],
+): void {
+  if (scopes.includes('owner') && role !== 'owner') throw new ApiError('access_denied', 'Only an owner gives owner.');
+  const beyond = scopes.find((scope) => !isRole(scope) && !organization.scopes.includes(scope));
+  if (beyond)
+    throw new ApiError('access_denied', `The scope ${beyond} is not one that this organization may hand out.`);
+}
+
+/** Whether the caller could hand out this scope now. */
+export function mayGive(work: MemberWork, scope: string): boolean {
+  return !isFinal(work.organization.status) && scopesOnOffer(work).includes(scope);
+}
+
+export function lowersRole(before: string[], after: string[]): boolean {
+  const rank = (scopes: string[]): number => [...ROLES, null].indexOf(roleOf(scopes));
+  return rank(after) > rank(before);
+}
+
+function requireMayTouch({ role }: MemberWork, target: Member): void {
+  if (role !== 'owner' && effectiveScopes(target).includes('owner')) {
+    throw new ApiError('access_denied', 'Only an owner changes or removes an owner.');
+  }
+}
+
+/** The one check behind removing, demoting, suspending, leaving and changing a group. The organization's lock makes it hold. */
+export async function keepingAnAdmin<T>(work: MemberWork, change: () => Promise<T>): Promise<T> {
+  const result = await change();
+  if (isAdmin(work.role) && !(await activeUsersHolding(work, ['owner', 'admin']).first())) {
+    throw conflict('This would leave the organization without an owner or admin.');
+  }
+  return result;
+}
+
+/**
+ * `role` replaces the member's own role words; `scopes` replaces the rest of their own scopes. A suspension or a
+ * demotion is never refused for what is asked beside it: whatever cannot be given is left out.
+ */
+export async function assign(work: MemberWork, target: Member, { role, ...changes }: Assignment): Promise<Member> {
+  requireMayTouch(work, target);
+  const held = effectiveScopes(target);
+  const [ownRoles, ownScopes] = [target.scopes.filter(isRole), target.scopes.filter((scope) => !isRole(scope))];
+  const [roles, others] = [role ? [role] : ownRoles, changes.scopes ?? ownScopes];
+  let scopes = [...roles, ...others];
+  let groupIds = changes.groups ?? target.group_ids;
+  const groups = await groupsOf(work).whereIn('id', groupIds).select('id', 'scopes');
+  const joined = groups.filter(({ id }) => !target.group_ids.includes(id));
+  const wanted = effectiveScopes({ scopes, groups });
+  let { status } = changes;
+
+  if (status === 'suspended' || lowersRole(held, wanted)) {
+    const isOpen = !isFinal(work.organization.status);
+    const mayHold = (scope: string): boolean => target.scopes.includes(scope) || mayGive(work, scope);
+    const takesRole = roles.every(mayHold) || lowersRole(held, roles);
+    const givable = joined.filter((group) => isOpen && group.scopes.every((scope) => mayGive(work, scope)));
+    scopes = [...(takesRole ? roles : ownRoles), ...others.filter(mayHold)];
+    groupIds = groupIds.filter((id) => target.group_ids.includes(id) || givable.some((group) => group.id === id));
+    if (status === 'active' && !isOpen) status = undefined;
+  } else {
+    const gifts = [...scopes.filter((scope) => !target.scopes.includes(scope)), ...joined.flatMap((g) => g.scopes)];
+    const loses = scopes.length < target.scopes.length || groupIds.length < target.group_ids.length;
+    const gains = gifts.length + joined.length > 0 || (status ?? target.status) !== target.status;
+    if (gains || !loses) requireOpen(work.organization);
+    requireMayHandOut(work, gifts);
+  }
+  return keepingAnAdmin(work, () => updateMember(work, target, { ...changes, status, scopes, groups: groupIds }));
+}
+
+/** Anyone may leave; only an owner or admin removes another. */
+export function dismiss(work: MemberWork, target: Member): Promise<void> {
+  if (target.member_id !== work.member.member_id) {
+    if (!isAdmin(work.role)) throw new ApiError('access_denied', 'Only an owner or admin removes another member.');
+    requireOperatorToken(work);
+    requireMayTouch(work, target);
+  }
+  return keepingAnAdmin(work, () => removeMember(work, target));
+}
+
+/** The heir becomes an owner, and the caller an admin. */
+export async function transferOwnership(work: MemberWork, heir: Member): Promise<void> {
+  if (heir.member_id === work.member.member_id || !heir.user_id || heir.status !== 'active') {
+    throw conflict('Ownership goes to another user who is an active member.');
+  }
+  await assign(work, heir, { role: 'owner' });
+  const groups = work.member.groups.filter(({ scopes }) => !scopes.includes('owner')).map(({ id }) => id);
+  await assign(work, work.member, { role: 'admin', groups });
+}
+
+export async function invite(work: MemberWork, email: string, scopes: string[]): Promise<Invitation> {
+  requireMayHandOut(work, scopes);
+  if ((await countOf(invitationsOf(work, 'pending'))) >= MAX_PENDING_INVITATIONS) {
+    throw conflict(`An organization can have ${MAX_PENDING_INVITATIONS} pending invitations at most.`);
+  }
+  const { member_id: id, name, email: from } = work.member;
+  return createInvitation(work, { email_invited: email, scopes, inviter: { id, name, email: from } });
+}

@@ -1,0 +1,105 @@
+import { createPublicKey } from 'node:crypto';
+import { invalidField } from '../../http/errors.ts';
+import { given, isJsonObject } from '../../platform/json.ts';
+import { isLoopbackHost } from '../../platform/networks.ts';
+import { isPublic } from './model.ts';
+import type { ClientChanges, ClientSettings, ClientType } from './schemas.ts';
+
+export function defaultSettings(type: ClientType): ClientSettings {
+  return {
+    redirect_uris: [],
+    post_logout_redirect_uris: [],
+    backchannel_logout_uri: null,
+    grant_types: isMachine(type) ? ['client_credentials'] : ['authorization_code', 'refresh_token'],
+    scopes: [],
+    resources: [],
+    jwks: null,
+    jwks_uri: null,
+    token_endpoint_auth_method: isPublic(type) ? 'none' : 'client_secret_basic',
+    introspects: [],
+    response_signature_alg: 'RS256',
+    access_token_ttl: 30 * 60,
+    refresh_token_ttl: 7 * 24 * 60 * 60,
+    refresh_grace: 10,
+    first_party: true,
+    organizations: { mode: 'all', ids: [], include: [] },
+  };
+}
+
+/** Applies changes to a client's settings, and refuses a result that could not work or would not be safe. */
+export function mergeSettings(type: ClientType, current: ClientSettings, changes: ClientChanges): ClientSettings {
+  const { name: _name, metadata: _metadata, organizations, ...rest } = changes;
+  const settings = { ...current, ...given(rest), organizations: { ...current.organizations, ...organizations } };
+  if ((changes.jwks || changes.jwks_uri) && !changes.token_endpoint_auth_method)
+    settings.token_endpoint_auth_method = 'private_key_jwt';
+  checkAuthentication(type, settings);
+  checkGrants(type, settings.grant_types);
+  checkEach(settings, 'redirect_uris', (uri) => redirectProblem(type, uri));
+  checkEach(settings, 'post_logout_redirect_uris', (uri) => redirectProblem(type, uri));
+  checkEach(settings, 'resources', uriProblem);
+  return settings;
+}
+
+function isMachine(type: ClientType): boolean {
+  return type === 'm2m' || type === 'agent';
+}
+
+function checkAuthentication(
+  type: ClientType,
+  { token_endpoint_auth_method: method, jwks, jwks_uri }: ClientSettings,
+): void {
+  if (isPublic(type) !== (method === 'none'))
+    throw invalidField('token_endpoint_auth_method', `cannot be ${method} for a ${type} client`);
+  if (jwks && jwks_uri) throw invalidField('jwks_uri', 'cannot be given along with jwks');
+  if (method === 'private_key_jwt' && !jwks && !jwks_uri)
+    throw invalidField('jwks', 'or jwks_uri is required for private_key_jwt');
+  if (jwks && !(Array.isArray(jwks.keys) && jwks.keys.length > 0 && jwks.keys.every(isPublicKey))) {
+    throw invalidField('jwks', 'must be a key set with public keys only');
+  }
+}
+
+function isPublicKey(key: unknown): boolean {
+  try {
+    return isJsonObject(key) && !('d' in key) && createPublicKey({ key, format: 'jwk' }).type === 'public';
+  } catch {
+    return false;
+  }
+}
+
+function checkGrants(type: ClientType, grants: ClientSettings['grant_types']): void {
+  if (isPublic(type) && grants.includes('client_credentials')) {
+    throw invalidField('grant_types', `cannot have client_credentials: a ${type} client has no secret`);
+  }
+  if (isMachine(type) && grants.some((grant) => grant !== 'client_credentials')) {
+    throw invalidField('grant_types', 'can only have client_credentials: an m2m client signs no user in');
+  }
+}
+
+function checkEach(
+  settings: ClientSettings,
+  field: 'redirect_uris' | 'post_logout_redirect_uris' | 'resources',
+  problemOf: (uri: string) => string | undefined,
+): void {
+  for (const [index, uri] of settings[field].entries()) {
+    const problem = problemOf(uri);
+    if (problem) throw invalidField(`${field}.${index}`, problem);
+  }
+}
+
+function uriProblem(uri: string): string | undefined {
+  if (!URL.canParse(uri) || /[\s\p{Cc}]/u.test(uri)) return 'must be an absolute URI';
+  return uri.includes('#') ? 'must have no fragment' : undefined;
+}
+
+function redirectProblem(type: ClientType, uri: string): string | undefined {
+  const url = URL.parse(uri);
+  if (!url || uriProblem(uri)) return uriProblem(uri);
+  if (url.hostname.includes('*') || url.username || url.password) return 'must have no wildcard or credentials';
+  if (url.protocol === 'https:') {
+    return type === 'native' && isLoopbackHost(url.hostname) ? 'must be http for a native app’s loopback' : undefined;
+  }
+  if (url.protocol === 'http:') return isLoopbackHost(url.hostname) ? undefined : 'must be https, or http to loopback';
+  if (type !== 'native') return 'must be https, or http to loopback; only a native client has a scheme of its own';
+  // RFC 8252, section 7.1. It also keeps out javascript: and data:.
+  return url.protocol.includes('.') ? undefined : 'must have a scheme in reverse domain form, such as com.example.app';
+}

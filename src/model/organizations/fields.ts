@@ -1,0 +1,76 @@
+import { conflict, invalidField } from '../../http/errors.ts';
+import { mergeMetadata } from '../../http/validate.ts';
+import { given, mergePatch } from '../../platform/json.ts';
+import { checkCustomCss } from '../branding/css.ts';
+import { connectionAfter, connectionKey, verifiedDomains } from '../connections/connection.ts';
+import type { IssuerWork } from '../issuers/model.ts';
+import { limitsAfter } from './limits.ts';
+import { findOrganization, type Organization } from './model.ts';
+import { details, type OrganizationChanges } from './schemas.ts';
+import { freeSlug, requireSlug } from './slugs.ts';
+
+const MAX_CLAIM_KEYS = 20;
+
+export const DUPLICATES = {
+  organizations_name: 'An organization with this name already exists.',
+  organizations_custom_domain: 'Another organization has verified this domain.',
+  organizations_slug: 'An organization with this slug already exists.',
+};
+
+/** Upper case first, so that ß and SS meet. */
+export function foldName(name: string): string {
+  return name.trim().normalize('NFKC').toUpperCase().toLowerCase().replace(/\s+/g, ' ');
+}
+
+/** An organization with the given fields checked and applied. Create and update both go through here. */
+export async function withFields(
+  work: IssuerWork,
+  current: Organization,
+  fields: OrganizationChanges,
+): Promise<Organization> {
+  const name = fields.name === undefined ? current.name : (fields.name?.trim() ?? null);
+  const claims = fields.claims === undefined ? current.claims : mergePatch({}, fields.claims ?? {});
+  if (Object.keys(claims).length > MAX_CLAIM_KEYS) {
+    throw invalidField('claims', `must not have more than ${MAX_CLAIM_KEYS} keys`);
+  }
+  const { invitation_enabled, default_locale, default_login_methods } = fields;
+  const { logo_url, ...branding } = fields.branding ?? {};
+  checkCustomCss(fields.branding?.custom_css, 'custom_css');
+  const changedDetails = Object.entries(fields).filter(([field, value]) => field in details && value !== undefined);
+  return {
+    ...current,
+    ...given({ invitation_enabled, default_locale, default_login_methods }),
+    ...(await limitsAfter(work, current, fields)),
+    branding: mergePatch(current.branding, branding),
+    name,
+    name_key: name && foldName(name),
+    slug: fields.slug === undefined ? current.slug : await availableSlug(work, current, fields.slug),
+    details: { ...current.details, ...given({ logo_url }), ...Object.fromEntries(changedDetails) },
+    default_member_scopes: [...new Set(fields.default_member_scopes ?? current.default_member_scopes)],
+    scopes: [...new Set(fields.scopes ?? current.scopes)],
+    ...connectionAfter(work, current, fields.sso),
+    security: mergePatch(current.security, fields.security),
+    claims,
+    metadata: mergeMetadata(current.metadata, fields.metadata),
+    public_metadata: mergeMetadata(current.public_metadata, fields.public_metadata, 'public_metadata'),
+  };
+}
+
+export function withAssurance(organization: Organization): Organization {
+  const { security, default_login_methods: methods, is_super_admin, sso } = organization;
+  const connection = sso.enabled && {
+    key: connectionKey(organization),
+    trustMfa: sso.trust_mfa,
+    bound: sso.only ? verifiedDomains(sso) : [],
+  };
+  const rules = Object.entries({ mfa: security.mfa_required, methods, superAdmin: is_super_admin, connection });
+  const inForce = rules.filter(([, rule]) => rule);
+  return { ...organization, assurance: inForce.length > 0 ? Object.fromEntries(inForce) : null };
+}
+
+async function availableSlug(work: IssuerWork, organization: Organization, typed: string): Promise<string> {
+  const slug = await requireSlug(work, typed);
+  const holder = await findOrganization(work, { slug }, false);
+  if (!holder || holder.id === organization.id) return slug;
+  throw conflict(`The slug "${slug}" is taken; try "${await freeSlug(work, slug)}".`);
+}

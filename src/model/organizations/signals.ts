@@ -1,0 +1,27 @@
+import { isDeepStrictEqual } from 'node:util';
+import { noteSignal } from '../../journal/signals.ts';
+import type { Outdated } from '../../sdk/verify/protocol.ts';
+import { signInsHeldBack } from '../assurance/assurance.ts';
+import type { Organization, OrganizationWork } from './model.ts';
+
+/** One signal for a save that tokens can tell from the state before it, however many events it writes. */
+export function signalOrganization(work: OrganizationWork, after: Organization): void {
+  const before = work.organization;
+  const changed = (field: keyof Organization): boolean => !isDeepStrictEqual(before[field], after[field]);
+  const note = (reason: string, outdates: Outdated[]): void =>
+    noteSignal(work, {
+      type: 'token-claims-change',
+      org_id: after.id,
+      outdates,
+      removes_entry: after.status !== 'active',
+      reason: `organization_${reason}`,
+    });
+
+  if (changed('status')) {
+    note(after.status === 'deleting' ? 'deleted' : after.status, before.status === 'active' ? ['entry'] : []);
+  } else if (after.status === 'active' && (['claims', 'name', 'slug', 'assurance'] as const).some(changed)) {
+    const outdates: Outdated[] = (['name', 'slug'] as const).filter(changed);
+    outdates.push(...signInsHeldBack(before.assurance, after.assurance));
+    note('updated', changed('claims') ? ['entry'] : outdates);
+  }
+}

@@ -1,0 +1,67 @@
+import type { RequestListener, Server } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { pushJob } from '../api/signals/push.ts';
+import { listen } from '../http/listen.ts';
+import { keyRotationJob } from '../model/issuers/key-rotation.ts';
+import { logoutJob, othersLogoutJob } from '../model/sessions/back-channel.ts';
+import { deliveryJob } from '../model/webhooks/deliver.ts';
+import { SECOND } from '../platform/clock.ts';
+import { startJob } from '../platform/jobs.ts';
+import { mailJob } from '../platform/mail.ts';
+import { openPlatform, type Platform } from '../platform/platform.ts';
+import { type Environment, readSettings } from '../platform/settings.ts';
+import { sweeperJob } from './sweeper.ts';
+
+export interface RunningServer {
+  platform: Platform;
+  port: number;
+  /** Finishes the requests under way, then lets go of everything. */
+  stop(): Promise<void>;
+}
+
+const DRAIN = 10 * SECOND;
+
+/** The port is taken first, so that a clash is told at once. Requests wait until `prepare` is done. */
+export async function startServer(
+  environment: Environment,
+  prepare?: (platform: Platform) => Promise<void>,
+): Promise<RunningServer> {
+  const server = await listen(readSettings(environment), 'PORT');
+  const { port } = server.address() as AddressInfo;
+  const early: Parameters<RequestListener>[] = [];
+  server.on('request', (...request) => early.push(request));
+  let closePlatform = async (): Promise<void> => {};
+  try {
+    const { platform, close } = await openPlatform(readSettings({ ...environment, PORT: String(port) }), true);
+    closePlatform = close;
+    await prepare?.(platform);
+    const metrics = platform.settings.metrics && (await (await import('./metrics.ts')).startMetrics(platform));
+    // Loaded only now: on Node 20 the protocol library warns as it loads, and a setup error should stand alone.
+    const handle = (await import('./app.ts')).createApp(platform, metrics?.observe).callback();
+    server.removeAllListeners('request').on('request', handle);
+    for (const request of early) handle(...request);
+    const jobs = [mailJob, logoutJob, othersLogoutJob, deliveryJob, pushJob, sweeperJob, keyRotationJob].map((job) =>
+      startJob(platform, job(platform)),
+    );
+    const stop = async (): Promise<void> => {
+      platform.wakeups.stop();
+      await drain(server);
+      metrics?.stop();
+      await Promise.all(jobs.map((stopJob) => stopJob()));
+      await close();
+    };
+    return { platform, port, stop };
+  } catch (error) {
+    server.close().closeAllConnections();
+    await closePlatform();
+    throw error;
+  }
+}
+
+async function drain(server: Server): Promise<void> {
+  const idle = setInterval(() => server.closeIdleConnections(), 50);
+  const overdue = setTimeout(() => server.closeAllConnections(), DRAIN);
+  await new Promise((resolve) => server.close(resolve));
+  clearInterval(idle);
+  clearTimeout(overdue);
+}

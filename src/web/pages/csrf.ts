@@ -1,0 +1,26 @@
+import type { Context } from 'koa';
+import { isCrossOrigin } from '../../http/credentials.ts';
+import { setCookie } from '../../model/sites/cookies.ts';
+import type { Site } from '../../model/sites/site.ts';
+import { hashSecret, matchesHash, newSecret } from '../../platform/secrets.ts';
+import type { Vault } from '../../platform/vault.ts';
+
+const COOKIE = 'muster_csrf';
+
+/** What a form must send back: a keyed hash of a random cookie. */
+export function csrfToken(ctx: Context, site: Site, vault: Vault): string {
+  // Remembered for the request, since each form on a page asks and all must agree with the one cookie.
+  let cookie: string | undefined = ctx.cookies.get(COOKIE) || ctx.state.csrfCookie;
+  if (!cookie) {
+    cookie = newSecret();
+    ctx.state.csrfCookie = cookie;
+    setCookie(ctx, site, COOKIE, cookie);
+  }
+  return vault.mac(`csrf ${site.url}`, cookie);
+}
+
+export function passesCsrf(ctx: Context, site: Site, vault: Vault, sent: string): boolean {
+  const cookie = ctx.cookies.get(COOKIE);
+  if (!cookie || isCrossOrigin(ctx, site.url)) return false;
+  return matchesHash(sent, hashSecret(vault.mac(`csrf ${site.url}`, cookie)));
+}

@@ -1,0 +1,81 @@
+import { disbandGroup, formGroup, reshapeGroup } from '../../api/callers/delegated-groups.ts';
+import { scopesOnOffer } from '../../api/callers/delegation.ts';
+import type { MemberWork } from '../../api/callers/rights.ts';
+import type { Params } from '../../http/route.ts';
+import { Shape } from '../../http/schema.ts';
+import { getGroup, groupsOf } from '../../model/groups/model.ts';
+import { NewGroup } from '../../model/groups/schemas.ts';
+import { ownedBy } from '../../model/organizations/model.ts';
+import { fillPath, type Part, partsBehind } from '../dashboard/screen.ts';
+import { memberGate } from './gates.ts';
+
+const { screen, action } = partsBehind(memberGate);
+
+const { name, description, scopes } = NewGroup.properties;
+const GroupForm = Shape({ name, description, scopes });
+
+const target = (work: MemberWork, { group_id = '' }: Params) => getGroup(work, { group_id });
+
+async function sizesOfGroups(work: MemberWork): Promise<Record<string, number>> {
+  const held = work.db('memberships').where(ownedBy(work)).select(work.db.raw('unnest(group_ids) AS id'));
+  const sizes: { id: string; count: number }[] = await work.db.from(held.as('held')).groupBy('id').select('id').count();
+  return Object.fromEntries(sizes.map(({ id, count }) => [id, count]));
+}
+
+// An organization has too few groups to need pages.
+const list = screen('/groups', {
+  right: 'admin',
+  view: 'portal/groups',
+  load: async ({ work }) => ({ groups: await groupsOf(work).orderBy('name'), sizes: await sizesOfGroups(work) }),
+});
+
+const blank = screen('/groups/new', {
+  right: 'admin',
+  view: 'portal/group',
+  load: ({ work }) => ({ scopes: scopesOnOffer(work) }),
+});
+
+const one = screen('/groups/{group_id}', {
+  right: 'admin',
+  view: 'portal/group',
+  async load({ work, params }) {
+    const group = await target(work, params);
+    return { group, scopes: [...new Set([...scopesOnOffer(work), ...group.scopes])] };
+  },
+});
+
+export const groupParts: Part[] = [
+  list,
+  blank,
+  one,
+  action('/groups', {
+    right: 'admin',
+    on: blank,
+    form: GroupForm,
+    async handle({ work, form, params, t }) {
+      await formGroup(work, form);
+      return { done: t('ui.created', { name: form.name }), next: fillPath(list.path, params) };
+    },
+  }),
+  action('/groups/{group_id}', {
+    right: 'admin',
+    on: one,
+    form: GroupForm,
+    target,
+    handle: ({ work, target, form, t }) => reshapeGroup(work, target, form).then(() => ({ done: t('ui.saved') })),
+  }),
+  action('/groups/{group_id}/delete', {
+    right: 'admin',
+    on: one,
+    target,
+    ask: ({ target: { name }, t }) => ({
+      title: t('ui.delete.title', { name }),
+      text: t('groups.delete.text'),
+      submit: t('ui.delete'),
+    }),
+    async handle({ work, target, params, t }) {
+      await disbandGroup(work, target);
+      return { done: t('ui.deleted', { name: target.name }), next: fillPath(list.path, params) };
+    },
+  }),
+];

@@ -1,0 +1,41 @@
+import { issueKey, reissueKey } from '../../api/callers/delegated-keys.ts';
+import { keepingAnAdmin, scopesOnOffer } from '../../api/callers/delegation.ts';
+import { Scopes } from '../../http/schema.ts';
+import { conflictParts } from '../dashboard/conflicts.ts';
+import { keyParts } from '../dashboard/keys.ts';
+import type { Part } from '../dashboard/screen.ts';
+import { auditParts } from './audit.ts';
+import { memberGate, setupGate } from './gates.ts';
+import { groupParts } from './groups.ts';
+import { invitationParts } from './invitations.ts';
+import { memberParts } from './members.ts';
+import { organizationParts } from './organizations.ts';
+import { scimParts } from './scim.ts';
+import { settingsParts } from './settings.ts';
+import { ssoParts } from './sso.ts';
+
+export const portalParts: Part[] = [
+  ...organizationParts,
+  ...memberParts,
+  ...invitationParts,
+  ...groupParts,
+  ...ssoParts(memberGate),
+  ...ssoParts(setupGate),
+  ...scimParts,
+  ...conflictParts(memberGate, {
+    rights: { read: 'head', write: 'head' },
+    decider: 'organization',
+    about: () => ({ writes: true }),
+    guard: (work, _conflict, decide) => keepingAnAdmin(work, decide),
+  }),
+  ...keyParts(memberGate, {
+    messages: 'keys',
+    rights: { read: 'admin', write: 'admin' },
+    scopes: Scopes(),
+    onOffer: scopesOnOffer,
+    issue: issueKey,
+    reissue: reissueKey,
+  }),
+  ...auditParts,
+  ...settingsParts,
+];

@@ -1,0 +1,80 @@
+import { brandOf } from '../../model/branding/brand.ts';
+import { addFactor, factorsOf } from '../../model/factors/factors.ts';
+import { confirmPasskey, passkeyCreation } from '../../model/factors/passkeys.ts';
+import { confirmSeed, enrolmentCode, newSeed } from '../../model/factors/totp.ts';
+import { ownSite } from '../../model/sites/site.ts';
+import { MINUTE, now } from '../../platform/clock.ts';
+import { spendOnce } from '../../platform/once.ts';
+import { type Page, PageNotice, type Visit } from '../pages/page.ts';
+import { render, seeOther } from '../pages/render.ts';
+import { establishSession, having, progressOf } from './complete.ts';
+import { type Flow, openFlow } from './flow.ts';
+import { type FormProblem, showForm, takesOnlyPasskeys } from './forms.ts';
+import { changeFactors, requireRecentSignIn, restsOnProvider, type SignedIn } from './recent.ts';
+
+const SEED_LIFETIME = 30 * MINUTE;
+
+// The seed travels sealed in the form, and is stored only once a code has shown that the user has it.
+const seedPurpose = ({ session }: SignedIn): string => `enrolment ${session.id}`;
+
+// A factor guards the whole account, so none is added where a customer's domain could see or choose it.
+async function admit(visit: Visit): Promise<{ flow: Flow; signedIn: SignedIn }> {
+  const flow = await openFlow(visit);
+  if (!visit.site.domain) return { flow, signedIn: await requireRecentSignIn(visit, flow) };
+  const href = `${ownSite(visit.platform.settings, visit.site.issuer).url}/enrol`;
+  throw new PageNotice('enrol.elsewhere', { status: 403, link: { href, label: 'continue' } });
+}
+
+async function show(visit: Visit, flow: Flow, signedIn: SignedIn, problem?: FormProblem): Promise<void> {
+  const { site, platform, organization } = visit;
+  const { user } = signedIn;
+  const seed = platform.vault.openNote<string>(seedPurpose(signedIn), visit.field('seed')) ?? (await newSeed());
+  const factors = await factorsOf(visit.work, user.id);
+  showForm(visit, flow, 'enrol', problem, {
+    required: flow.stepUp,
+    onlyPasskey: organization && takesOnlyPasskeys(visit),
+    seed,
+    sealedSeed: platform.vault.sealNote(seedPurpose(signedIn), seed, SEED_LIFETIME),
+    ...(await enrolmentCode(seed, brandOf(site.issuer).name, user.email)),
+    passkey: () => JSON.stringify(passkeyCreation(platform.vault, site, user, factors)),
+  });
+}
+
+async function enrol(visit: Visit): Promise<void> {
+  const { site, platform, work } = visit;
+  const { flow, signedIn } = await admit(visit);
+  const { user, session } = signedIn;
+  const credential = visit.field('credential');
+  const seed = platform.vault.openNote<string>(seedPurpose(signedIn), visit.field('seed'));
+  const factor = await (credential
+    ? confirmPasskey(work, site, user.id, credential)
+    : seed && confirmSeed(work, user.id, seed, visit.field('code')));
+  if (!factor)
+    return show(
+      visit,
+      flow,
+      signedIn,
+      credential ? { key: 'problem.passkey' } : { key: 'problem.code', field: 'code' },
+    );
+
+  const codes = await changeFactors(visit, flow, async (change, held) => {
+    // A reload sends the form again, and a seed that is stored twice would take each code twice.
+    if (!credential && !(await spendOnce(change.db, `enrolment ${seed}`, now() + SEED_LIFETIME))) return undefined;
+    return addFactor(change, held.user, factor, await restsOnProvider(change, held));
+  });
+  await establishSession(visit, having(progressOf(user, session), factor.type));
+  if (codes) render(visit, 'recovery-codes', { codes, next: site.url + flow.next });
+  else seeOther(visit.ctx, site.url + flow.next);
+}
+
+export const enrolPages: Page[] = [
+  {
+    method: 'GET',
+    path: '/enrol',
+    async handle(visit) {
+      const { flow, signedIn } = await admit(visit);
+      await show(visit, flow, signedIn);
+    },
+  },
+  { method: 'POST', path: '/enrol', handle: enrol },
+];

@@ -1,0 +1,44 @@
+import { found } from '../../http/errors.ts';
+import { organizationIdOf, presentConnection } from '../../model/connections/connection.ts';
+import { findOrganization, type Organization } from '../../model/organizations/model.ts';
+import { holdAnswer } from '../../model/sso/saml-answers.ts';
+import type { Page, Visit } from '../pages/page.ts';
+import { seeOther } from '../pages/render.ts';
+import { ACCOUNT_FLOW, dressFor } from './flow.ts';
+import { startSignIn } from './steps.ts';
+
+const OUR_STATE = /^[\w-]{43}$/;
+
+async function organizationOf({ work, params, site }: Visit): Promise<Organization> {
+  const id = organizationIdOf(params.connection ?? '');
+  return found(site.domain ? undefined : await findOrganization(work, { id }, false), 'connection');
+}
+
+/** A POST from another site comes without our cookies. The GET that follows has them, so nothing is judged here. */
+async function handOn(visit: Visit): Promise<void> {
+  const { ctx, platform, site, field } = visit;
+  const { acs_url, redirect_uri } = presentConnection(platform.settings, await organizationOf(visit));
+  const state = field('RelayState');
+  if (!OUR_STATE.test(state)) return seeOther(ctx, acs_url);
+  seeOther(ctx, `${redirect_uri}?${await holdAnswer(platform, site.issuer.id, state, field('SAMLResponse'))}`);
+}
+
+/** An answer that nobody asked for could be anyone's. It is dropped, and the browser asks for its own. */
+async function startAfresh(visit: Visit): Promise<void> {
+  const flow = { ...ACCOUNT_FLOW, org: (await organizationOf(visit)).id };
+  await dressFor(visit, flow);
+  await startSignIn(visit, flow);
+}
+
+async function showMetadata(visit: Visit): Promise<void> {
+  const organization = await organizationOf(visit);
+  const { serviceMetadata } = await import('../../model/sso/saml.ts');
+  visit.ctx.type = 'application/samlmetadata+xml';
+  visit.ctx.body = serviceMetadata(visit.platform.settings, organization);
+}
+
+export const samlPages: Page[] = [
+  { method: 'POST', path: '/sso/{connection}/acs', crossSite: true, handle: handOn },
+  { method: 'GET', path: '/sso/{connection}/acs', handle: startAfresh },
+  { method: 'GET', path: '/sso/{connection}/metadata', handle: showMetadata },
+];
