@@ -1,6 +1,6 @@
 import { parts } from '../../src/server/routes.ts';
 import { pagesOf } from '../../src/web/dashboard/serve.ts';
-import { clientFor } from '../scim/directory.ts';
+import { clientFor } from '../api/scim/directory.ts';
 import { Browser } from './browser.ts';
 import { startReceiver } from './receiver.ts';
 import { sharedSamlProvider } from './saml-provider.ts';

@@ -1,4 +1,4 @@
-import { clientFor } from '../scim/directory.ts';
+import { clientFor } from '../api/scim/directory.ts';
 import { basic } from './api.ts';
 import { startReceiver } from './receiver.ts';
 import { unique } from './tenant.ts';
