@@ -55,10 +55,15 @@ export function deviceFlow(realm: Realm): NonNullable<Configuration['features']>
         key: error.name === 'AbortedError' ? 'device.aborted' : 'device.wrong',
         field: 'user_code',
       };
-      render(surfaceOf(realm, ctx), 'device', { xsrf: xsrf(ctx), problem }, error ? Math.max(ctx.status, 400) : 200);
+      render(
+        surfaceOf(realm, ctx),
+        'oidc/device',
+        { xsrf: xsrf(ctx), problem },
+        error ? Math.max(ctx.status, 400) : 200,
+      );
     },
     userCodeConfirmSource(ctx, _form, client, _device, userCode) {
-      render(surfaceOf(realm, ctx), 'device-confirm', { xsrf: xsrf(ctx), app: client.clientName, userCode });
+      render(surfaceOf(realm, ctx), 'oidc/device-confirm', { xsrf: xsrf(ctx), app: client.clientName, userCode });
     },
     successSource: (ctx) => renderNotice(surfaceOf(realm, ctx), 'device.done'),
   };

@@ -81,7 +81,7 @@ async function proceed(waiting: Waiting): Promise<void> {
 async function askConsent({ visit, interaction, client }: Waiting, session: Session): Promise<void> {
   const { scopes, resources } = interaction.prompt.details as unknown as Consent;
   const redirect = URL.parse(String(interaction.params.redirect_uri));
-  render(visit, 'consent', {
+  render(visit, 'oidc/consent', {
     uid: interaction.uid,
     app: client.name,
     destination: redirect?.host || redirect?.protocol,

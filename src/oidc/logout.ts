@@ -58,7 +58,7 @@ async function ask(visit: Leaving, request: Partial<LogoutRequest>): Promise<voi
   // A hint is no reason to show anyone its user's address.
   const isOwn = session && (await signInsToEnd(visit, request)).includes(session);
   const email = isOwn ? (await signInOfSession(platform.db, session)).email : undefined;
-  render(visit, 'logout', { email, parameters: request.parameters ?? {} });
+  render(visit, 'oidc/logout', { email, parameters: request.parameters ?? {} });
 }
 
 async function signOut(visit: Leaving, request: LogoutRequest): Promise<void> {

@@ -25,7 +25,7 @@ export function sendLetter(work: Work, envelope: Envelope, write: () => Letter |
     return {
       subject: subject.replace(/\s+/g, ' '),
       text: `${text.filter(Boolean).join('\n\n')}\n`,
-      html: renderTemplate('mail', letter),
+      html: renderTemplate('model/branding/letter', letter),
     };
   });
 }

@@ -19,7 +19,7 @@ export async function showAccount(visit: Visit, { user, session }: SignedIn, pro
   const signIn = { email: user.email, methods: session.methods };
   const memberships = await readMemberships(work.db, work.issuer.id, user.id);
   const sessions = await sessionsOf(work, user.id).orderBy('updated_at', 'desc').limit(50);
-  showForm(visit, ACCOUNT_FLOW, 'account', problem, {
+  showForm(visit, ACCOUNT_FLOW, 'web/account/account', problem, {
     user,
     operatorsId: (await superAdminOrganization(work)).id,
     done: NOTICES.find((notice) => notice === visit.field('done')),

@@ -74,7 +74,7 @@ export const accountPages: Page[] = [
       (await factorsOf(work, user.id).first()) ? renewRecoveryCodes(work, user) : undefined,
     );
     if (!codes) return backToAccount(visit);
-    render(visit, 'recovery-codes', { codes, next: `${visit.site.url}/account` });
+    render(visit, 'web/sign-in/recovery-codes', { codes, next: `${visit.site.url}/account` });
   }),
   accountPage('POST', '/sessions/end', async (visit, { user }) => {
     await changeAs(visit, user.id, async (work) => {

@@ -26,7 +26,7 @@ function preview(visit: Visit, brand: Brand, organization?: Organization): { pre
     flow: '',
     maySignUp: signUpIsOpen(visit),
   };
-  return { preview: (nonce) => markup(dressed, 'sign-in', data, nonce) };
+  return { preview: (nonce) => markup(dressed, 'web/sign-in/sign-in', data, nonce) };
 }
 
 export function brandingData(visit: Visit, issuer: Issuer, organization?: Organization): object {

@@ -25,7 +25,7 @@ function revealed(secret: string | undefined): Revealed[] | undefined {
 
 const list = screen('/clients', {
   right: 'issuers.clients:read',
-  view: 'console/clients',
+  view: 'web/console/clients',
   async load({ visit, work }) {
     const search = filterOf(visit, 'q');
     const clients = clientsOf(work, 'client');
@@ -34,11 +34,11 @@ const list = screen('/clients', {
   },
 });
 
-const blank = screen('/clients/new', { right: 'issuers.clients:write', view: 'console/new-client' });
+const blank = screen('/clients/new', { right: 'issuers.clients:write', view: 'web/console/new-client' });
 
 const one = screen('/clients/{client_id}', {
   right: 'issuers.clients:read',
-  view: 'console/client',
+  view: 'web/console/client',
   async load({ work, params }) {
     const client = await target(work, params);
     return {

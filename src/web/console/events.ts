@@ -37,7 +37,7 @@ function actorsOf(work: ConsoleWork, events: Event[]): Promise<{ id: string; ema
 export const eventParts: Part[] = [
   screen('/events', {
     right: 'events:read',
-    view: 'console/events',
+    view: 'web/console/events',
     async load({ visit, work }) {
       await orderAllEvents(work.db);
       const events = eventsOf(work);
@@ -53,7 +53,7 @@ export const eventParts: Part[] = [
   }),
   screen('/events/{event_id}', {
     right: 'events:read',
-    view: 'console/event',
+    view: 'web/console/event',
     async load({ work, params: { event_id = '' } }) {
       await orderAllEvents(work.db);
       const event = found(await eventsOf(work).where({ id: event_id }).first(), 'event');

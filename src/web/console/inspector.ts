@@ -13,7 +13,7 @@ const CANDIDATES = 8;
 
 export const inspector: Part = partsBehind(consoleGate).screen('/inspector', {
   right: 'issuers.users:read',
-  view: 'console/inspector',
+  view: 'web/console/inspector',
   async load({ visit, work }) {
     const [typed, clientId] = [filterOf(visit, 'user'), filterOf(visit, 'client')];
     const exact = await findUserByEmail(work, normalizeEmail(typed) ?? '');

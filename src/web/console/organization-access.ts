@@ -14,7 +14,7 @@ const { screen, action } = partsBehind(organizationGate);
 
 const access = screen('/access', {
   right: 'issuers.organizations:read',
-  view: 'console/organization-access',
+  view: 'web/console/organization-access',
   async load(input) {
     const { organization } = input.work;
     const live = isUsable(organization) && isConfigured(organization);

@@ -20,7 +20,7 @@ const INVITATIONS_SHOWN = 10;
 
 const members = screen('/members', {
   right: 'issuers.organizations:read',
-  view: 'console/organization-members',
+  view: 'web/console/organization-members',
   async load(input) {
     const { visit, work } = input;
     const found = searchMembers(work, { search: filterOf(visit, 'q'), role: choiceOf(visit, 'role', ROLES) });

@@ -18,13 +18,13 @@ export function about({ work: { organization, may } }: Input<ConsoleWork & Organ
 
 export const general = screen('', {
   right: 'ORG_READ',
-  view: 'console/organization',
+  view: 'web/console/organization',
   load: async (input) => ({ ...about(input), tiers: await tiersOf(input.work).orderBy('id') }),
 });
 
 const branding = screen('/branding', {
   right: 'ORG_READ',
-  view: 'console/organization-branding',
+  view: 'web/console/organization-branding',
   load: (input) => ({
     ...about(input),
     ...brandingData(input.visit, input.work.issuer, input.work.organization),

@@ -14,7 +14,7 @@ const { screen, action } = partsBehind(consoleGate);
 
 const list = screen('/organizations', {
   right: 'ORG_READ',
-  view: 'console/organizations',
+  view: 'web/console/organizations',
   async load({ visit, work }) {
     const [search, status] = [filterOf(visit, 'q'), choiceOf(visit, 'status', STATUSES)];
     const found = isId(search, 'org')
@@ -34,7 +34,7 @@ const list = screen('/organizations', {
   },
 });
 
-const blank = screen('/organizations/new', { right: 'ORG_CREATE', view: 'console/new-organization' });
+const blank = screen('/organizations/new', { right: 'ORG_CREATE', view: 'web/console/new-organization' });
 
 export const organizationListParts: Part[] = [
   list,

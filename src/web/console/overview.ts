@@ -21,7 +21,7 @@ async function checklist(work: ConsoleWork): Promise<object | undefined> {
 
 export const overview: Part = partsBehind(consoleGate).screen('', {
   right: 'any operator',
-  view: 'console/overview',
+  view: 'web/console/overview',
   async load({ work }) {
     const { may } = work;
     await orderAllEvents(work.db);

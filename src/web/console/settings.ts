@@ -16,13 +16,13 @@ const target = (work: ConsoleWork, _params?: unknown, lock = false) => getIssuer
 
 const general = screen('/settings', {
   right: 'issuers:read',
-  view: 'console/settings',
+  view: 'web/console/settings',
   load: async ({ work }) => ({ issuer: presentIssuer(work, await target(work)), may: work.may }),
 });
 
 const branding = screen('/settings/branding', {
   right: 'issuers:read',
-  view: 'console/settings-branding',
+  view: 'web/console/settings-branding',
   async load({ visit, work }) {
     const issuer = await target(work);
     return { ...brandingData(visit, issuer), branding: settingsOf(issuer).branding, may: work.may };
@@ -31,7 +31,7 @@ const branding = screen('/settings/branding', {
 
 const signingKeys = screen('/settings/signing-keys', {
   right: 'issuers:read',
-  view: 'console/signing-keys',
+  view: 'web/console/signing-keys',
   load: async ({ work }) => ({ keys: await signingKeyStates(work), may: work.may }),
 });
 

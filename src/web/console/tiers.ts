@@ -21,13 +21,13 @@ const target = (work: ConsoleWork, { tier_id = '' }: Params, lock = false) => ge
 
 const list = screen('/tiers', {
   right: 'ORG_READ',
-  view: 'console/tiers',
+  view: 'web/console/tiers',
   load: async ({ visit, work }) => ({ tiers: await listing(visit, tiersOf(work), 'id', 'asc'), may: work.may }),
 });
-const blank = screen('/tiers/new', { right: 'TIER_MANAGE', view: 'console/tier' });
+const blank = screen('/tiers/new', { right: 'TIER_MANAGE', view: 'web/console/tier' });
 const one = screen('/tiers/{tier_id}', {
   right: 'TIER_MANAGE',
-  view: 'console/tier',
+  view: 'web/console/tier',
   load: async ({ work, params }) => ({ tier: await target(work, params) }),
 });
 

@@ -41,7 +41,7 @@ async function showTrial(visit: Visit): Promise<void> {
   await revokeGrant(platform.db, site.issuer.id, code.grant.id);
   const client = await getClient(work, 'client', clientId, false);
   const claims = organizationClaims(code.memberships, { client, signIn: signInOf(code), selected: code.grant.org_id });
-  render(visit, 'console/trial', {
+  render(visit, 'web/console/trial', {
     client,
     claims: { sub: code.user.id, email: code.user.email, ...claims },
     back: back.href,

@@ -27,7 +27,7 @@ const target = (work: ConsoleWork, { user_id = '' }: Params, lock = false) => ge
 
 const list = screen('/users', {
   right: 'issuers.users:read',
-  view: 'console/users',
+  view: 'web/console/users',
   async load({ visit, work }) {
     const users = searchUsers(work, filterOf(visit, 'q'));
     const status = choiceOf(visit, 'status', ['active', 'blocked']);
@@ -36,11 +36,11 @@ const list = screen('/users', {
   },
 });
 
-const blank = screen('/users/new', { right: 'issuers.users:write', view: 'console/new-user' });
+const blank = screen('/users/new', { right: 'issuers.users:write', view: 'web/console/new-user' });
 
 const one = screen('/users/{user_id}', {
   right: 'issuers.users:read',
-  view: 'console/user',
+  view: 'web/console/user',
   async load({ work, params }) {
     const user = await target(work, params);
     const memberships = await readMemberships(work.db, work.issuer.id, user.id);

@@ -24,15 +24,15 @@ const target = (work: AccountWork, { webhook_id = '' }: Params, lock = false) =>
 // An account has too few webhooks to need pages.
 const list = screen('/webhooks', {
   right: 'webhooks:read',
-  view: 'console/webhooks',
+  view: 'web/console/webhooks',
   load: async ({ work }) => ({ webhooks: (await webhooksOf(work).orderBy('id')).map(presentWebhook) }),
 });
 
-const blank = screen('/webhooks/new', { right: 'webhooks:write', view: 'console/webhook-settings' });
+const blank = screen('/webhooks/new', { right: 'webhooks:write', view: 'web/console/webhook-settings' });
 
 const deliveries = screen('/webhooks/{webhook_id}', {
   right: 'webhooks:read',
-  view: 'console/webhook',
+  view: 'web/console/webhook',
   async load({ visit, work, params }) {
     const webhook = presentWebhook(await target(work, params));
     const status = choiceOf(visit, 'status', DELIVERY_STATUSES);
@@ -43,7 +43,7 @@ const deliveries = screen('/webhooks/{webhook_id}', {
 
 const settings = screen('/webhooks/{webhook_id}/settings', {
   right: 'webhooks:write',
-  view: 'console/webhook-settings',
+  view: 'web/console/webhook-settings',
   load: async ({ work, params }) => ({ webhook: presentWebhook(await target(work, params)) }),
 });
 

@@ -29,7 +29,7 @@ async function open(visit: Visit): ReturnType<typeof openLink> {
 
 async function show(visit: Visit, problem?: FormProblem): Promise<void> {
   await open(visit);
-  showForm(visit, FLOW, 'console/welcome', problem, { token: visit.field('token') });
+  showForm(visit, FLOW, 'web/console/welcome', problem, { token: visit.field('token') });
 }
 
 async function welcome(visit: Visit): Promise<void> {

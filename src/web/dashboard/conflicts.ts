@@ -34,7 +34,7 @@ export function conflictParts<Scoped extends OrganizationWork, Right extends str
   const { screen, action } = partsBehind(gate);
   const list = screen('/conflicts', {
     right: rights.read,
-    view: 'ui/conflicts',
+    view: 'web/dashboard/conflicts',
     async load(input) {
       const { visit, work } = input;
       const { rows, ...cursors } = await listing(visit, conflictsOf(work), 'id');

@@ -47,7 +47,7 @@ export function keyParts<Scoped extends KeyWork, Right extends string>(
   const target = (work: Scoped, { key_id = '' }: Params, lock: boolean) => getKey(work, { key_id }, lock);
   const list = screen('/keys', {
     right: rights.read,
-    view: 'ui/keys',
+    view: 'web/dashboard/keys',
     async load({ visit, work }) {
       const keys = keysOf(work).where('name', 'ilike', containing(filterOf(visit, 'q')));
       return { messages, keys: await listing(visit, keys, 'id'), now: now() };
@@ -55,7 +55,7 @@ export function keyParts<Scoped extends KeyWork, Right extends string>(
   });
   const blank = screen('/keys/new', {
     right: rights.write,
-    view: 'ui/new-key',
+    view: 'web/dashboard/new-key',
     load: ({ work }) => ({ messages, scopes: onOffer(work) }),
   });
   const NewKey = Shape({ name: Name, scopes, days: Days });

@@ -66,7 +66,7 @@ async function ask(input: Input<Work>, action: Action, more: object = {}): Promi
   const { visit, work, params } = input;
   const question = await action.ask?.({ ...input, target: await action.target?.(work, params, false) });
   const [url, cancelUrl] = [action, action.on].map(({ path }) => visit.site.url + fillPath(path, params));
-  await draw(input, action.on, 'ui/question', { question, url, cancelUrl, ...more });
+  await draw(input, action.on, 'web/dashboard/question', { question, url, cancelUrl, ...more });
 }
 
 /** The right to act does not bring the right to read the screen that the form is on. */

@@ -23,10 +23,11 @@ type Options = Record<string, unknown>;
 // U+2800 is the blank Braille pattern.
 const VISIBLE = /[^\s\p{Cc}\p{Default_Ignorable_Code_Point}\u2800]/u;
 
-/** What views build with, as `ui`. Each returns the markup of a template in views/ui, where all escaping is done. */
+/** What views build with, as `ui`. Each returns the markup of a template in views/web/dashboard, where all escaping is done. */
 export function widgets(visit: Visit, locale: Locale, { here, pageUrl, sent }: Place): object {
   const t = translator(locale);
-  const part = (name: string, options: Options): string => renderTemplate(`ui/${name}`, { t, ui, ...options });
+  const part = (name: string, options: Options): string =>
+    renderTemplate(`web/dashboard/${name}`, { t, ui, ...options });
   const unmarked = new Set(sent?.refusal?.problems);
   const filter = (name: string): string => filterOf(visit, name);
   const urlOf = (path: string): string => (path.startsWith('/') ? here + path : path);

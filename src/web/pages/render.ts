@@ -92,7 +92,7 @@ interface Notice {
 
 /** A page that only says something: the messages `<key>.title` and `<key>.text`. */
 export function renderNotice(surface: Surface, key: string, { status = 200, ...notice }: Notice = {}): void {
-  render(surface, 'notice', { key, failed: status >= 400, ...notice }, status);
+  render(surface, 'web/pages/notice', { key, failed: status >= 400, ...notice }, status);
 }
 
 export function seeOther(ctx: Context, url: string): void {

@@ -43,7 +43,7 @@ async function* asCsv(work: OrganizationWork, events: Rows<PlacedEvent>): AsyncG
 export const auditParts: Part[] = [
   screen('/audit', {
     right: 'admin',
-    view: 'portal/audit',
+    view: 'web/portal/audit',
     async load(input) {
       await orderAllEvents(input.work.db);
       const { rows, ...cursors } = await listing(input.visit, filtered(input), 'position');

@@ -25,19 +25,19 @@ async function sizesOfGroups(work: MemberWork): Promise<Record<string, number>> 
 // An organization has too few groups to need pages.
 const list = screen('/groups', {
   right: 'admin',
-  view: 'portal/groups',
+  view: 'web/portal/groups',
   load: async ({ work }) => ({ groups: await groupsOf(work).orderBy('name'), sizes: await sizesOfGroups(work) }),
 });
 
 const blank = screen('/groups/new', {
   right: 'admin',
-  view: 'portal/group',
+  view: 'web/portal/group',
   load: ({ work }) => ({ scopes: scopesOnOffer(work) }),
 });
 
 const one = screen('/groups/{group_id}', {
   right: 'admin',
-  view: 'portal/group',
+  view: 'web/portal/group',
   async load({ work, params }) {
     const group = await target(work, params);
     return { group, scopes: [...new Set([...scopesOnOffer(work), ...group.scopes])] };

@@ -41,7 +41,7 @@ function addressesIn(pasted: string, t: Translate): string[] {
 
 const list = screen('/invitations', {
   right: 'admin',
-  view: 'portal/invitations',
+  view: 'web/portal/invitations',
   async load({ visit, work }) {
     const invitations = invitationsOf(work, choiceOf(visit, 'status', INVITATION_STATUSES));
     const search = filterOf(visit, 'q').toLowerCase();

@@ -31,7 +31,7 @@ function unlessSelf(work: MemberWork, member: Member, next?: string): string | u
 
 const list = screen('/members', {
   right: 'admin',
-  view: 'portal/members',
+  view: 'web/portal/members',
   async load({ visit, work }) {
     const members = searchMembers(work, {
       search: filterOf(visit, 'q'),
@@ -51,7 +51,7 @@ const list = screen('/members', {
 
 const one = screen('/members/{member_id}', {
   right: 'admin',
-  view: 'portal/member',
+  view: 'web/portal/member',
   async load({ work, params }) {
     const member = await target(work, params);
     return {

@@ -23,7 +23,7 @@ async function rolesOf({ db, issuer, caller }: CallerWork): Promise<Map<string, 
 
 const list = screen('/organizations', {
   right: 'any user',
-  view: 'portal/organizations',
+  view: 'web/portal/organizations',
   async load({ visit, work }) {
     const roles = await rolesOf(work);
     const own = searchOrganizations(work, { search: filterOf(visit, 'q') }).whereIn('id', [...roles.keys()]);

@@ -10,7 +10,7 @@ const { screen, action } = partsBehind(memberGate);
 
 const guide = screen('/scim', {
   right: 'head',
-  view: 'portal/scim',
+  view: 'web/portal/scim',
   load: async ({ work }) => ({
     baseUrl: scimBaseUrl(work),
     domains: verifiedDomains(work.organization.sso),

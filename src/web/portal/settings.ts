@@ -13,7 +13,7 @@ const { screen, action } = partsBehind(memberGate);
 
 const settings = screen('/settings', {
   right: 'admin',
-  view: 'portal/settings',
+  view: 'web/portal/settings',
   async load({ work }) {
     const { organization } = work;
     return { organization, mayDelete: !organization.is_super_admin && (await holdsRight(work, 'head')) };

@@ -30,7 +30,12 @@ export const setupLinkPages: Page[] = [
     async handle(visit) {
       await openLink(visit);
       const organization = visit.organization && displayName(visit.organization);
-      render(visit, 'confirm-link', { key: 'setup', path: SETUP_PATH, token: visit.field('token'), organization });
+      render(visit, 'web/sign-in/confirm-link', {
+        key: 'setup',
+        path: SETUP_PATH,
+        token: visit.field('token'),
+        organization,
+      });
     },
   },
   {

@@ -28,7 +28,7 @@ export function ssoParts<Scoped extends OrganizationWork>(gate: Gate<Scoped, 'he
   const { screen, action } = partsBehind(gate);
   const guide = screen('/sso', {
     right: 'head',
-    view: 'portal/sso',
+    view: 'web/portal/sso',
     async load({ visit, work }) {
       const { organization } = work;
       return {

@@ -24,7 +24,8 @@ export function referenceEndpoints(platform: Platform, routes: Route[]): Endpoin
     {
       method: 'GET',
       path: '/docs',
-      serve: (ctx) => render({ ctx, platform }, 'reference', { url, version: VERSION, sections: sectionsOf(routes) }),
+      serve: (ctx) =>
+        render({ ctx, platform }, 'web/reference/reference', { url, version: VERSION, sections: sectionsOf(routes) }),
     },
   ];
 }

@@ -30,7 +30,7 @@ async function show(visit: Visit, flow: Flow, signedIn: SignedIn, problem?: Form
   const { user } = signedIn;
   const seed = platform.vault.openNote<string>(seedPurpose(signedIn), visit.field('seed')) ?? (await newSeed());
   const factors = await factorsOf(visit.work, user.id);
-  showForm(visit, flow, 'enrol', problem, {
+  showForm(visit, flow, 'web/sign-in/enrol', problem, {
     required: flow.stepUp,
     onlyPasskey: organization && takesOnlyPasskeys(visit),
     seed,
@@ -63,7 +63,7 @@ async function enrol(visit: Visit): Promise<void> {
     return addFactor(change, held.user, factor, await restsOnProvider(change, held));
   });
   await establishSession(visit, having(progressOf(user, session), factor.type));
-  if (codes) render(visit, 'recovery-codes', { codes, next: site.url + flow.next });
+  if (codes) render(visit, 'web/sign-in/recovery-codes', { codes, next: site.url + flow.next });
   else seeOther(visit.ctx, site.url + flow.next);
 }
 

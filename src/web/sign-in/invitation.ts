@@ -45,7 +45,8 @@ async function show(visit: Visit, status = 200): Promise<void> {
     beforePasskey: visit.beforePasskey,
   };
   const entrance = (await findUserByEmail(work, email)) || (await connectionFor(work, email)) ? 'sign-in' : 'sign-up';
-  if (!visit.session) return entrance === 'sign-in' ? showSignIn(visit, flow) : showForm(visit, flow, entrance);
+  if (!visit.session)
+    return entrance === 'sign-in' ? showSignIn(visit, flow) : showForm(visit, flow, 'web/sign-in/sign-up');
 
   const user = await getUser(work, visit.session, false);
   const data = {
@@ -57,7 +58,7 @@ async function show(visit: Visit, status = 200): Promise<void> {
     current: user.email,
     switchUrl: flowUrl(visit, `/${entrance}`, flow),
   };
-  render(visit, user.email === email ? 'invitation' : 'invitation-switch', data, status);
+  render(visit, user.email === email ? 'web/sign-in/invitation' : 'web/sign-in/invitation-switch', data, status);
 }
 
 async function answer(visit: Visit): Promise<void> {

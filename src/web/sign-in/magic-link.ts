@@ -28,7 +28,12 @@ export async function sendMagicLink(visit: Visit, flow: Flow, email: string, sig
 async function show(visit: Visit): Promise<void> {
   const link = await openLink(visit, PATH);
   await openFlow(visit, link.flow ?? '');
-  render(visit, 'confirm-link', { key: 'magic', path: PATH, email: link.email, token: visit.field('token') });
+  render(visit, 'web/sign-in/confirm-link', {
+    key: 'magic',
+    path: PATH,
+    email: link.email,
+    token: visit.field('token'),
+  });
 }
 
 async function use(visit: Visit): Promise<void> {

@@ -13,7 +13,7 @@ import { divertIfBound, sendToProvider } from './sso.ts';
 
 export async function showSignIn(visit: Visit, flow: Flow, problem?: FormProblem): Promise<void> {
   const needsFirstPasskey = visit.organization && !flow.stepUp && takesOnlyPasskeys(visit);
-  showForm(visit, flow, 'sign-in', problem, {
+  showForm(visit, flow, 'web/sign-in/sign-in', problem, {
     anySso: await anyConnection(visit.work),
     stepUp: flow.stepUp,
     otherWay: needsFirstPasskey && flowUrl(visit, '/sign-in', { ...flow, beforePasskey: true }),

@@ -18,7 +18,7 @@ const PATH = '/reset-password';
 async function ask(visit: Visit): Promise<void> {
   const flow = await openFlow(visit);
   const email = normalizeEmail(visit.field('email'));
-  if (!email) return showForm(visit, flow, 'forgot', { key: 'problem.email', field: 'email' });
+  if (!email) return showForm(visit, flow, 'web/sign-in/forgot', { key: 'problem.email', field: 'email' });
   if (await divertIfBound(visit, flow, email)) return;
   requireMethod(visit, 'password');
   await changeAs(visit, null, async (work) => {
@@ -30,7 +30,7 @@ async function ask(visit: Visit): Promise<void> {
 
 async function show(visit: Visit, problem?: FormProblem): Promise<void> {
   const link = await openLink(visit, PATH);
-  showForm(visit, await openFlow(visit, link.flow ?? ''), 'reset', problem, {
+  showForm(visit, await openFlow(visit, link.flow ?? ''), 'web/sign-in/reset', problem, {
     email: link.email,
     token: visit.field('token'),
   });
@@ -59,7 +59,7 @@ export const resetPages: Page[] = [
   {
     method: 'GET',
     path: '/forgot-password',
-    handle: async (visit) => showForm(visit, await openFlow(visit), 'forgot'),
+    handle: async (visit) => showForm(visit, await openFlow(visit), 'web/sign-in/forgot'),
   },
   { method: 'POST', path: '/forgot-password', handle: ask },
   { method: 'GET', path: PATH, handle: show },

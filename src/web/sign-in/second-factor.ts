@@ -23,7 +23,7 @@ async function show(visit: Visit, problem?: FormProblem): Promise<void> {
   const { flow, progress } = await resume(visit);
   const factors = await factorsOf(visit.work, progress.user.id);
   const hasPasskey = factors.some(({ type }) => type === 'passkey');
-  showForm(visit, flow, 'second-factor', problem, {
+  showForm(visit, flow, 'web/sign-in/second-factor', problem, {
     email: progress.user.email,
     hasTotp: factors.some(({ type }) => type === 'totp'),
     passkeyElsewhere: hasPasskey && site.domain,

@@ -19,7 +19,7 @@ async function admit(visit: Visit): Promise<{ flow: Flow; invited: string | unde
 
 async function signUp(visit: Visit): Promise<void> {
   const { flow, invited } = await admit(visit);
-  const refuse = (problem: FormProblem): void => showForm(visit, flow, 'sign-up', problem);
+  const refuse = (problem: FormProblem): void => showForm(visit, flow, 'web/sign-in/sign-up', problem);
   const email = normalizeEmail(visit.field('email'));
   const name = visit.field('name').replace(/\s+/g, ' ').trim();
   if (!email) return refuse({ key: 'problem.email', field: 'email' });
@@ -47,6 +47,10 @@ async function signUp(visit: Visit): Promise<void> {
 }
 
 export const signUpPages: Page[] = [
-  { method: 'GET', path: '/sign-up', handle: async (visit) => showForm(visit, (await admit(visit)).flow, 'sign-up') },
+  {
+    method: 'GET',
+    path: '/sign-up',
+    handle: async (visit) => showForm(visit, (await admit(visit)).flow, 'web/sign-in/sign-up'),
+  },
   { method: 'POST', path: '/sign-up', handle: signUp },
 ];

@@ -22,7 +22,12 @@ async function openAsOwner(visit: Visit): Promise<Link | undefined> {
 async function show(visit: Visit): Promise<void> {
   const link = await openAsOwner(visit);
   if (link)
-    render(visit, 'confirm-link', { key: 'verify', path: PATH, email: link.email, token: visit.field('token') });
+    render(visit, 'web/sign-in/confirm-link', {
+      key: 'verify',
+      path: PATH,
+      email: link.email,
+      token: visit.field('token'),
+    });
 }
 
 async function confirm(visit: Visit): Promise<void> {
