@@ -1,5 +1,4 @@
 import { isDeepStrictEqual } from 'node:util';
-import { groupDeleted, groupUpdated } from '../model/groups/signals.ts';
 import type { Outdated } from '../sdk/verify/protocol.ts';
 import type { EventType } from './event-types.ts';
 import { noteSignal, type Signal, type SignallingWork } from './signals.ts';
@@ -15,15 +14,13 @@ interface MemberData {
 
 type Updated<Data> = Data & { previous: Partial<Data> };
 
-type Meaning = (data: never, work: SignallingWork) => Signal | Promise<Signal[]> | undefined;
+type Meaning = (data: never) => Signal | undefined;
 
-/** What each event means for tokens. An organization's own changes are judged as it is saved, in `organization.ts`. */
+/** What each event means for tokens. That of a change to an organization or a group is judged where it is saved. */
 const MEANINGS: Partial<Record<EventType, Meaning>> = {
   'organization.membership.created': (member: MemberData) => ofMember(member, 'membership_created', []),
   'organization.membership.updated': memberUpdated,
   'organization.membership.deleted': (member: MemberData) => ofMember(member, 'membership_deleted', ['entry'], true),
-  'organization.group.updated': groupUpdated,
-  'organization.group.deleted': groupDeleted,
   'session.terminated': ({ id, user_id, reason }: { id: string; user_id: string; reason: string }) => ({
     type: 'session-revoked',
     member_id: user_id,
@@ -40,9 +37,8 @@ const MEANINGS: Partial<Record<EventType, Meaning>> = {
   }),
 };
 
-export async function signalEvent(work: SignallingWork, eventId: string, type: EventType, data: object): Promise<void> {
-  noteSignal(work, undefined, eventId);
-  for (const signal of [(await MEANINGS[type]?.(data as never, work)) ?? []].flat()) noteSignal(work, signal);
+export function signalEvent(work: SignallingWork, eventId: string, type: EventType, data: object): void {
+  noteSignal(work, MEANINGS[type]?.(data as never), eventId);
 }
 
 function memberUpdated(member: Updated<MemberData>): Signal | undefined {

@@ -44,7 +44,7 @@ export function recordEvent(
 export async function recordEvents(work: EventWork, given: NewEvent[]): Promise<void> {
   if (given.length === 0) return;
   const events = given.map(({ type, data, orgId }) => ({ id: newId('evt'), type, data, org_id: orgId }));
-  for (const { id, type, data } of events) await signalEvent(work, id, type, data);
+  for (const { id, type, data } of events) signalEvent(work, id, type, data);
   // The lock keeps a webhook that is being deleted from failing this change.
   const { rows: webhooks } = await work.db.raw<{ rows: { id: string; events: string[] }[] }>(
     `WITH written AS (

@@ -1,10 +1,11 @@
 import { PageOf, pageBy, paging } from '../../http/paging.ts';
 import { type Route, routesBehind } from '../../http/route.ts';
 import { One, Shape } from '../../http/schema.ts';
-import { createClient, deleteClient, rotateClientSecret, updateClient } from '../../model/clients/changes.ts';
+import { createClient, rotateClientSecret, updateClient } from '../../model/clients/changes.ts';
 import { type Client, clientsOf, getClient, presentClient } from '../../model/clients/model.ts';
 import { ClientChanges, ClientView, NewClient } from '../../model/clients/schemas.ts';
 import type { IssuerWork } from '../../model/issuers/model.ts';
+import { deleteClient } from '../../model/lifecycle/delete-client.ts';
 import { issuerDoor } from './issuer-door.ts';
 
 const route = routesBehind(issuerDoor, 'Clients');

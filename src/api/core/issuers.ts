@@ -2,10 +2,11 @@ import { PageOf, pageBy, paging } from '../../http/paging.ts';
 import { type Route, routesBehind } from '../../http/route.ts';
 import { Choice, One, optional, Shape } from '../../http/schema.ts';
 import type { AccountWork } from '../../journal/record.ts';
-import { createIssuer, deleteIssuer, restoreIssuer, updateIssuer } from '../../model/issuers/changes.ts';
+import { deleteIssuer, restoreIssuer, updateIssuer } from '../../model/issuers/changes.ts';
 import { getIssuer, type Issuer, issuersOf, presentIssuer } from '../../model/issuers/model.ts';
 import { IssuerChanges, IssuerView, NewIssuer } from '../../model/issuers/schemas.ts';
 import { generateSigningKeys } from '../../model/issuers/signing-keys.ts';
+import { createIssuer } from '../../model/lifecycle/create-issuer.ts';
 import { accountDoor } from './account-door.ts';
 
 const route = routesBehind(accountDoor, 'Issuers');

@@ -3,15 +3,10 @@ import { found } from '../../http/errors.ts';
 import { NumberedPageOf, numberedPage, numbering } from '../../http/numbered-pages.ts';
 import { type Route, routesBehind } from '../../http/route.ts';
 import { Id, IsoTime, iso, Name, optional, Secret, Shape } from '../../http/schema.ts';
-import {
-  type ClientAndSecret,
-  createService,
-  deleteClient,
-  rotateClientSecret,
-  updateClient,
-} from '../../model/clients/changes.ts';
+import { type ClientAndSecret, createService, rotateClientSecret, updateClient } from '../../model/clients/changes.ts';
 import { type Client, presentClient, servicesOf } from '../../model/clients/model.ts';
 import { ClientType, settings } from '../../model/clients/schemas.ts';
+import { deleteClient } from '../../model/lifecycle/delete-client.ts';
 import { type OrganizationWork, requireOpen } from '../../model/organizations/model.ts';
 import { memberDoor } from './door.ts';
 

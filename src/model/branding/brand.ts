@@ -1,5 +1,3 @@
-import { type Issuer, settingsOf } from '../issuers/model.ts';
-import { brandingOf, type Organization } from '../organizations/model.ts';
 import type { Branding } from './schemas.ts';
 
 /** How a page or a mail is dressed. */
@@ -13,12 +11,7 @@ export interface Brand {
   onColor: string;
 }
 
-/** An organization's branding lies over its issuer's, field by field. */
-export function brandOf(issuer: Issuer, organization?: Organization): Brand {
-  return brandFrom(issuer, { ...settingsOf(issuer).branding, ...(organization && brandingOf(organization)) });
-}
-
-export function brandFrom(issuer: Issuer, branding: Branding): Brand {
+export function brandFrom(issuer: { name: string }, branding: Branding): Brand {
   const { company_name, logo_url, favicon_url, primary_color, custom_css } = branding;
   return {
     name: company_name ?? issuer.name,

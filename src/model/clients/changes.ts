@@ -7,7 +7,6 @@ import { newId } from '../../platform/ids.ts';
 import { outboundProblem } from '../../platform/outbound.ts';
 import { hashSecret, newSecret } from '../../platform/secrets.ts';
 import type { IssuerWork } from '../issuers/model.ts';
-import { leaveAllOrganizations } from '../memberships/changes.ts';
 import { type OrganizationWork, requireActive } from '../organizations/model.ts';
 import { protectOperator, requireOperatorRights } from '../organizations/super-admin.ts';
 import {
@@ -51,9 +50,9 @@ export async function createClient(
     created_at: now(),
     updated_at: now(),
   };
-  await protect(work, client);
+  await protectClient(work, client);
   await work.db('clients').insert(client);
-  await announce(work, 'client.created', client);
+  await announceClient(work, 'client.created', client);
   return { client, secret };
 }
 
@@ -91,19 +90,12 @@ export async function rotateClientSecret(work: IssuerWork, client: Client): Prom
   return { client: await save(work, client, { secret_hash: hashSecret(secret) }), secret };
 }
 
-export async function deleteClient(work: IssuerWork, client: Client): Promise<void> {
-  await protect(work, client);
-  await leaveAllOrganizations(work, client.id);
-  await work.db('clients').where({ issuer_id: work.issuer.id, id: client.id }).delete();
-  await announce(work, 'client.deleted', client);
-}
-
 async function save(work: IssuerWork, client: Client, changes: Partial<Client>): Promise<Client> {
   const saved = { ...client, ...changes, updated_at: nextVersion(client) };
-  await protect(work, client);
-  await protect(work, saved);
+  await protectClient(work, client);
+  await protectClient(work, saved);
   await work.db('clients').where({ issuer_id: work.issuer.id, id: client.id }).update(saved);
-  await announce(work, 'client.updated', saved);
+  await announceClient(work, 'client.updated', saved);
   return saved;
 }
 
@@ -115,12 +107,12 @@ function checkOutbound({ settings }: IssuerWork, fields: ClientChanges): void {
 }
 
 // Whoever controls a client with muster:admin can collect an operator's token.
-async function protect(work: IssuerWork, client: Client): Promise<void> {
+export async function protectClient(work: IssuerWork, client: Client): Promise<void> {
   if (client.settings.scopes.includes('muster:admin')) requireOperatorRights(work, 'a client with muster:admin');
   if (client.type === 'agent') await protectOperator(work, client.id);
 }
 
-async function announce(
+export async function announceClient(
   work: IssuerWork,
   type: `client.${'created' | 'updated' | 'deleted'}`,
   client: Client,

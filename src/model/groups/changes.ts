@@ -8,6 +8,7 @@ import { withdrawingOffers } from '../memberships/offers.ts';
 import { type OrganizationWork, ownedBy, requireOpen } from '../organizations/model.ts';
 import { type Group, groupsOf, presentGroup } from './model.ts';
 import type { GroupChanges, NewGroup } from './schemas.ts';
+import { signalGroupDeleted, signalGroupUpdated } from './signals.ts';
 
 const MAX_GROUPS = 100;
 
@@ -49,6 +50,7 @@ export async function updateGroup(
   await withdrawingOffers(work, () => groupsOf(work).where({ id: group.id }).update(group));
   const data = { ...presentGroup(group), previous: { name: before.name, scopes: before.scopes } };
   await recordEvent(work, 'organization.group.updated', data, group.org_id);
+  await signalGroupUpdated(work, before, group);
   return group;
 }
 
@@ -56,4 +58,5 @@ export async function updateGroup(
 export async function deleteGroup(work: OrganizationWork, group: Group): Promise<void> {
   await withdrawingOffers(work, () => groupsOf(work).where({ id: group.id }).delete());
   await recordEvent(work, 'organization.group.deleted', presentGroup(group), group.org_id);
+  await signalGroupDeleted(work, group);
 }

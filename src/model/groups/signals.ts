@@ -1,12 +1,9 @@
-import type { Signal, SignallingWork } from '../../journal/signals.ts';
+import type { Signal } from '../../journal/signals.ts';
+import { noteSignal } from '../../journal/signals.ts';
 import type { Outdated } from '../../sdk/verify/protocol.ts';
 import { effectiveScopes, HELD_GROUPS, type HeldGroup } from '../memberships/scopes.ts';
-
-export interface GroupData {
-  org_id: string;
-  id: string;
-  scopes: string[];
-}
+import type { OrganizationWork } from '../organizations/model.ts';
+import type { Group } from './model.ts';
 
 /** A larger group's members are not named, so that its change does not hold up the signals behind it. */
 const MEMBERS_NAMED = 100;
@@ -22,30 +19,31 @@ interface Holder {
   groups: HeldGroup[];
 }
 
-export async function groupUpdated(
-  group: GroupData & { previous: Pick<GroupData, 'scopes'> },
-  work: SignallingWork,
-): Promise<Signal[]> {
-  const before = group.previous.scopes;
+export async function signalGroupUpdated(
+  work: OrganizationWork,
+  { scopes: before }: Group,
+  group: Group,
+): Promise<void> {
   const lost = before.filter((scope) => !group.scopes.includes(scope));
-  if (lost.length === 0 && before.length === group.scopes.length) return [];
-  return signalsOf(work, group, 'group_updated', [], lost);
+  if (lost.length === 0 && before.length === group.scopes.length) return;
+  for (const signal of await signalsOf(work, group, 'group_updated', [], lost)) noteSignal(work, signal);
 }
 
-export function groupDeleted(group: GroupData, work: SignallingWork): Promise<Signal[]> {
-  return signalsOf(work, group, 'group_deleted', [`group:${group.id}`], group.scopes);
+export async function signalGroupDeleted(work: OrganizationWork, group: Group): Promise<void> {
+  const signals = await signalsOf(work, group, 'group_deleted', [`group:${group.id}`], group.scopes);
+  for (const signal of signals) noteSignal(work, signal);
 }
 
 // A token does not say where a scope came from. The organization is locked, so nobody joins the group meanwhile.
 async function signalsOf(
-  { db, issuer }: SignallingWork,
-  { org_id, id }: GroupData,
+  { db, issuer }: OrganizationWork,
+  { org_id, id }: Group,
   reason: string,
   outdates: Outdated[],
   lost: string[],
 ): Promise<Signal[]> {
   const signal: Signal = { type: 'token-claims-change', org_id, group_id: id, outdates, reason };
-  if (lost.length === 0 || !issuer) return [signal];
+  if (lost.length === 0) return [signal];
   const { rows } = await db.raw<{ rows: Holder[] }>(HOLDERS, { issuerId: issuer.id, org_id, id });
   if (rows.length > MEMBERS_NAMED) return [{ ...signal, outdates: [...outdates, ...holding(lost)] }];
   const ofMembers = rows.map((holder) => {

@@ -1,32 +1,10 @@
 import { conflict, invalidField } from '../../http/errors.ts';
 import { type AccountWork, recordEvent } from '../../journal/record.ts';
 import { nextVersion, now } from '../../platform/clock.ts';
-import { newId } from '../../platform/ids.ts';
 import { given, mergePatch } from '../../platform/json.ts';
 import { checkCustomCss } from '../branding/css.ts';
-import { createSuperAdminOrganization } from '../lifecycle/create-organization.ts';
-import { createTier, FREE_TIER } from '../tiers/changes.ts';
 import { firstIssuer, type Issuer, issuerCacheKey, presentIssuer } from './model.ts';
-import type { IssuerChanges, NewIssuer } from './schemas.ts';
-import { type SigningKey, storeSigningKeys } from './signing-keys.ts';
-
-export async function createIssuer(work: AccountWork, fields: NewIssuer, keys: SigningKey[]): Promise<Issuer> {
-  const issuer: Issuer = {
-    id: newId('i'),
-    account_id: work.accountId,
-    name: fields.name,
-    settings: mergeSettings({}, fields),
-    created_at: now(),
-    updated_at: now(),
-    deleted_at: null,
-  };
-  await work.db('issuers').insert(issuer);
-  await storeSigningKeys(work, issuer.id, keys);
-  await recordEvent({ ...work, issuer }, 'issuer.created', presentIssuer(work, issuer));
-  await createTier({ ...work, issuer }, FREE_TIER);
-  await createSuperAdminOrganization({ ...work, issuer });
-  return issuer;
-}
+import type { IssuerChanges } from './schemas.ts';
 
 export function updateIssuer(work: AccountWork, issuer: Issuer, changes: IssuerChanges): Promise<Issuer> {
   const settings = mergeSettings(issuer.settings, changes);
@@ -45,7 +23,7 @@ export function restoreIssuer(work: AccountWork, issuer: Issuer): Promise<Issuer
   return save(work, issuer, { deleted_at: null });
 }
 
-function mergeSettings(current: Issuer['settings'], { settings }: IssuerChanges): Issuer['settings'] {
+export function mergeSettings(current: Issuer['settings'], { settings }: IssuerChanges): Issuer['settings'] {
   if (/[?#]/.test(settings?.invitation_base_url ?? '')) {
     throw invalidField('settings.invitation_base_url', 'must have no query or fragment');
   }

@@ -5,9 +5,9 @@ import type { Platform } from '../../platform/platform.ts';
 import { SetupError } from '../../platform/setup-error.ts';
 import { transact, type Work } from '../../platform/work.ts';
 import { createKey } from '../api-keys/changes.ts';
-import { createIssuer } from '../issuers/changes.ts';
 import { cachedIssuer, firstIssuer, type Issuer, inIssuer, issuerUrl } from '../issuers/model.ts';
 import { generateSigningKeys, type SigningKey } from '../issuers/signing-keys.ts';
+import { createIssuer } from './create-issuer.ts';
 
 export interface Credentials {
   account_id: string;

@@ -4,9 +4,10 @@ import type { Endpoint } from '../../http/router.ts';
 import { normalizeDomain } from '../../platform/addresses.ts';
 import { isId } from '../../platform/ids.ts';
 import type { Platform } from '../../platform/platform.ts';
-import { firstIssuer } from '../issuers/model.ts';
-import { findCustomSite } from '../organizations/custom-site.ts';
-import { arrivalOf } from './site.ts';
+import { cachedIssuer, firstIssuer } from '../issuers/model.ts';
+import { customSiteCacheKey } from '../organizations/custom-site.ts';
+import type { Organization } from '../organizations/model.ts';
+import { arrivalOf, type Site, siteUrl } from './site.ts';
 
 const ANYWHERE = /^\/(assets\/|healthz$|readyz$|tls-permission$)/;
 const NOT_AT_CUSTOM_DOMAINS = /^\/(api\/admin|console|account)(\/|$)/;
@@ -40,4 +41,15 @@ export function tlsPermissionEndpoint(platform: Platform): Endpoint {
       ctx.body = { issuer: found(domain ? await findCustomSite(platform, domain) : undefined, 'custom domain').url };
     },
   };
+}
+
+async function findCustomSite(platform: Platform, domain: string): Promise<Site | undefined> {
+  // Null, unlike undefined, is kept: a host that is nobody's must not cost a query at every request.
+  const organization = await platform.cache.read(customSiteCacheKey(domain), async () => {
+    const serving = `custom_domain->>'domain' = ? AND custom_domain->>'verified' = 'true' AND custom_domain->>'approved' = 'true'`;
+    return (await platform.db<Organization>('organizations').whereRaw(serving, [domain]).first()) ?? null;
+  });
+  const issuer = organization && (await cachedIssuer(platform, organization.issuer_id));
+  if (!issuer) return undefined;
+  return { issuer, url: siteUrl(platform.settings, { issuer_id: issuer.id, domain }), domain, organization };
 }

@@ -1,9 +1,10 @@
 import Type, { type Static } from 'typebox';
 import { Choice, Shape } from '../../http/schema.ts';
-import { type Brand, brandFrom, brandOf } from '../../model/branding/brand.ts';
+import { type Brand, brandFrom } from '../../model/branding/brand.ts';
 import { checkCustomCss } from '../../model/branding/css.ts';
 import { BrandingChanges } from '../../model/branding/schemas.ts';
 import { type Issuer, settingsOf } from '../../model/issuers/model.ts';
+import { brandOf } from '../../model/organizations/brand.ts';
 import type { Organization } from '../../model/organizations/model.ts';
 import { mergePatch } from '../../platform/json.ts';
 import type { Outcome } from '../dashboard/screen.ts';

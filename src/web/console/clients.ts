@@ -1,9 +1,10 @@
 import { conflict, invalidField } from '../../http/errors.ts';
 import type { Params } from '../../http/route.ts';
 import { Name, Shape } from '../../http/schema.ts';
-import { createClient, deleteClient, rotateClientSecret, updateClient } from '../../model/clients/changes.ts';
+import { createClient, rotateClientSecret, updateClient } from '../../model/clients/changes.ts';
 import { type Client, clientsOf, getClient, presentClient } from '../../model/clients/model.ts';
 import { ClientChanges, ClientType, settings } from '../../model/clients/schemas.ts';
+import { deleteClient } from '../../model/lifecycle/delete-client.ts';
 import { containing } from '../../platform/database.ts';
 import { filterOf, listing } from '../dashboard/listing.ts';
 import { type Part, partsBehind, type Revealed } from '../dashboard/screen.ts';

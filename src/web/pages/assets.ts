@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import type { Endpoint } from '../../http/router.ts';
-import { brandOf } from '../../model/branding/brand.ts';
+import { brandOf } from '../../model/organizations/brand.ts';
 import { findOrganization } from '../../model/organizations/model.ts';
 import { packagePath } from '../../platform/package.ts';
 import type { Page } from './page.ts';

@@ -1,5 +1,6 @@
 import type { Context } from 'koa';
-import { type Brand, brandOf } from '../../model/branding/brand.ts';
+import type { Brand } from '../../model/branding/brand.ts';
+import { brandOf } from '../../model/organizations/brand.ts';
 import type { Organization } from '../../model/organizations/model.ts';
 import type { Site } from '../../model/sites/site.ts';
 import { chooseLocale, formatTime, type Locale, translator } from '../../platform/messages.ts';

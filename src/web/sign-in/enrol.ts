@@ -1,7 +1,7 @@
-import { brandOf } from '../../model/branding/brand.ts';
 import { addFactor, factorsOf } from '../../model/factors/factors.ts';
 import { confirmPasskey, passkeyCreation } from '../../model/factors/passkeys.ts';
 import { confirmSeed, enrolmentCode, newSeed } from '../../model/factors/totp.ts';
+import { brandOf } from '../../model/organizations/brand.ts';
 import { ownSite } from '../../model/sites/site.ts';
 import { MINUTE, now } from '../../platform/clock.ts';
 import { spendOnce } from '../../platform/once.ts';

@@ -1,4 +1,3 @@
-import { brandOf } from '../../model/branding/brand.ts';
 import { sendLetter } from '../../model/branding/letter.ts';
 import type { IssuerWork } from '../../model/issuers/model.ts';
 import {
@@ -10,6 +9,7 @@ import {
   type MailedPurpose,
   spendLink,
 } from '../../model/links/links.ts';
+import { brandOf } from '../../model/organizations/brand.ts';
 import { ownSite } from '../../model/sites/site.ts';
 import { claimAddress } from '../../model/users/changes.ts';
 import { findUserByEmail, type User } from '../../model/users/model.ts';
