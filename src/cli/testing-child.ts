@@ -6,6 +6,7 @@ import { startSession } from '../model/sessions/changes.ts';
 import { SESSION_COOKIE } from '../model/sessions/model.ts';
 import { now } from '../platform/clock.ts';
 import type { Platform } from '../platform/platform.ts';
+import { prepareDatabase } from '../platform/prepared-database.ts';
 import { errorMessage } from '../platform/setup-error.ts';
 import { transact } from '../platform/work.ts';
 import type { Commands, Question, Reply } from '../sdk/testing/messages.ts';
@@ -22,6 +23,7 @@ let platform: Platform | undefined;
 
 const commands: Commands = {
   async start(settings) {
+    await prepareDatabase(folder);
     ({ platform } = await startServer({ ...settings, MUSTER_DATA_DIR: folder }));
     const made = await initialize(platform);
     if (!made) throw new Error('The database is not empty');

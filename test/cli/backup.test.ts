@@ -45,6 +45,7 @@ describe('Backups', () => {
 
   for (const name of names) {
     it(`${name.slice(FIXTURES.length + 1)} opens on the embedded database, and its user signs in`, async () => {
+      await copyEmptyDatabase(folder);
       expect((await muster(['restore', `${name}.gz`], embedded)).stdout).to.match(/^Restored/);
       await expectToSignIn(name, embedded);
     });

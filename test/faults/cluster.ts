@@ -4,9 +4,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { freePort, muster } from '../support/processes.ts';
 import { startRelay } from '../support/relay.ts';
+import { pgbouncerIn, postgresIn, redisIn } from '../support/services.ts';
 import { Tenant } from '../support/tenant.ts';
 import { Replica } from './replica.ts';
-import { pgbouncerIn, postgresIn, redisIn } from './services.ts';
 
 /** Two replicas on a PostgreSQL and a Redis of their own, each behind a relay, all on loopback. */
 export class Cluster {

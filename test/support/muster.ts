@@ -1,34 +1,26 @@
-import { cp, mkdtemp, rm } from 'node:fs/promises';
+import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { generateSigningKeys } from '../../src/model/issuers/signing-keys.ts';
 import { createAccount } from '../../src/model/lifecycle/accounts.ts';
 import { restoreBackup } from '../../src/platform/backup.ts';
 import { openDatabase } from '../../src/platform/database.ts';
-import { openEmbedded } from '../../src/platform/embedded.ts';
 import { createLog } from '../../src/platform/log.ts';
 import { vaultFor } from '../../src/platform/platform.ts';
+import { prepareDatabase } from '../../src/platform/prepared-database.ts';
 import { readSettings } from '../../src/platform/settings.ts';
 import { transact } from '../../src/platform/work.ts';
 import { startServer } from '../../src/server/server.ts';
 import { sweep } from '../../src/server/sweeper.ts';
 import { startDns } from './dns.ts';
 import { startMailbox } from './mailbox.ts';
-import { createDatabase, needs, REDIS_URL } from './needs.ts';
+import { createDatabase, needs } from './needs.ts';
 import { Tenant } from './tenant.ts';
 
 export const SECRET = 'a secret for tests, and for nothing else';
 
-export const newFolder = () => mkdtemp(join(tmpdir(), 'muster-test-'));
+export const newFolder = () => mkdtemp(join(process.env.TEST_RUN_FOLDER ?? tmpdir(), 'muster-test-'));
 export const removeFolder = (folder) => rm(folder, { recursive: true, force: true });
-
-let template;
-
-// Making an embedded database takes seconds, and copying one does not.
-function emptyDatabase() {
-  template ??= newFolder().then(async (folder) => (await openEmbedded(folder)).close().then(() => folder));
-  return template;
-}
 
 const keySets = [];
 
@@ -38,10 +30,9 @@ function nextKeys() {
   return keySets.at(-1);
 }
 
-/** Gives a data folder an embedded database with nothing in it, sooner than a first start would. */
-export async function copyEmptyDatabase(folder) {
-  await cp(join(await emptyDatabase(), 'database'), join(folder, 'database'), { recursive: true });
-}
+/** These give a data folder an embedded database, sooner than a first start would. */
+export const copyMigratedDatabase = (folder) => prepareDatabase(folder);
+export const copyEmptyDatabase = (folder) => prepareDatabase(folder, []);
 
 async function restoreInto(environment, backup) {
   const settings = readSettings(environment);
@@ -59,7 +50,7 @@ export async function startMuster({
   const mailbox = await startMailbox();
   const dns = await startDns();
   const database = postgres ? await createDatabase() : undefined;
-  if (!postgres) await copyEmptyDatabase(folder);
+  if (!postgres) await (backup ? copyEmptyDatabase : copyMigratedDatabase)(folder);
   const environment = {
     PORT: '0',
     MUSTER_DATA_DIR: folder,
@@ -68,7 +59,7 @@ export async function startMuster({
     MUSTER_DNS_SERVERS: dns.address,
     MUSTER_RATE_LIMITS: 'off',
     SMTP_URL: mailbox.url,
-    ...(database && { DATABASE_URL: database.url, REDIS_URL, MUSTER_SECRET: SECRET }),
+    ...(database && { DATABASE_URL: database.url, REDIS_URL: process.env.TEST_REDIS_URL, MUSTER_SECRET: SECRET }),
     ...env,
   };
   if (backup) await restoreInto(environment, backup);
@@ -126,5 +117,4 @@ export function onPostgres() {
 
 export async function stopSharedServers() {
   for (const muster of Object.values(shared)) await (await muster).stop();
-  if (template) await removeFolder(await template);
 }

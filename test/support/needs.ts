@@ -4,9 +4,6 @@ import { delimiter, join } from 'node:path';
 import { Redis } from 'ioredis';
 import pg from 'pg';
 
-const POSTGRES_URL = process.env.TEST_POSTGRES_URL ?? 'postgres://postgres@127.0.0.1:5432/postgres';
-export const REDIS_URL = process.env.TEST_REDIS_URL ?? 'redis://127.0.0.1:6379';
-
 export const chromiumPath =
   process.env.CHROMIUM_PATH ??
   (process.env.PATH ?? '')
@@ -26,9 +23,13 @@ export async function sql(url, text, values = []) {
 
 const probes = {
   Chromium: async () => chromiumPath !== undefined && existsSync(chromiumPath),
-  PostgreSQL: () => sql(POSTGRES_URL, 'SELECT 1'),
+  PostgreSQL: async () => process.env.TEST_POSTGRES_URL && sql(process.env.TEST_POSTGRES_URL, 'SELECT 1'),
   async Redis() {
-    const redis = new Redis(REDIS_URL, { lazyConnect: true, retryStrategy: () => null }).on('error', () => {});
+    if (!process.env.TEST_REDIS_URL) return false;
+    const redis = new Redis(process.env.TEST_REDIS_URL, { lazyConnect: true, retryStrategy: () => null }).on(
+      'error',
+      () => {},
+    );
     await redis.connect();
     return redis.quit();
   },
@@ -46,12 +47,24 @@ export function needs(...names) {
   });
 }
 
+const databasePrefix = () => `muster_test_${process.env.TEST_RUN_ID ?? 'alone'}_`;
+
 export async function createDatabase() {
-  const name = `muster_test_${randomBytes(6).toString('hex')}`;
-  await sql(POSTGRES_URL, `CREATE DATABASE ${name}`);
-  const url = new URL(POSTGRES_URL);
+  // With no address, the driver would try the usual port, which may be someone's own server.
+  if (!process.env.TEST_POSTGRES_URL) throw new Error('Install PostgreSQL, or set TEST_POSTGRES_URL');
+  const name = databasePrefix() + randomBytes(6).toString('hex');
+  await sql(process.env.TEST_POSTGRES_URL, `CREATE DATABASE ${name}`);
+  const url = new URL(process.env.TEST_POSTGRES_URL);
   url.pathname = `/${name}`;
-  return { url: url.href, drop: () => sql(POSTGRES_URL, `DROP DATABASE ${name} WITH (FORCE)`) };
+  return { url: url.href, drop: () => sql(process.env.TEST_POSTGRES_URL, `DROP DATABASE ${name} WITH (FORCE)`) };
+}
+
+/** Those of this run that are left, such as the ones that a worker's files shared. */
+export async function dropDatabases() {
+  const url = process.env.TEST_POSTGRES_URL;
+  if (!(await probes.PostgreSQL().catch(() => false))) return;
+  const left = await sql(url, 'SELECT datname FROM pg_database WHERE starts_with(datname, $1)', [databasePrefix()]);
+  for (const { datname } of left) await sql(url, `DROP DATABASE ${datname} WITH (FORCE)`);
 }
 
 /** By table, with `query` giving the rows of a statement. */

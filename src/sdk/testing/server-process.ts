@@ -6,8 +6,8 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Commands, Question, Reply } from './messages.ts';
 
-// What Node needs in order to run. The app's PG* variables and NODE_OPTIONS must not reach the server.
-const INHERITED = /^(PATH|LD_LIBRARY_PATH|SYSTEMROOT|TMPDIR|TEMP|TMP)$/i;
+// What Node needs in order to run, and to find its cache. The app's PG* variables and NODE_OPTIONS must not reach the server.
+const INHERITED = /^(PATH|LD_LIBRARY_PATH|SYSTEMROOT|TMPDIR|TEMP|TMP|HOME|USERPROFILE|XDG_CACHE_HOME)$/i;
 
 /** Muster in a process of its own, out of reach of the tests' fake timers, HTTP mocks and module loaders. */
 export class ServerProcess {

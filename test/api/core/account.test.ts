@@ -3,7 +3,6 @@ import { Redis } from 'ioredis';
 import { DAY, HOUR, MINUTE, moveClock } from '../../../src/platform/clock.ts';
 import { basic, expectRefusal } from '../../support/api.ts';
 import { newTenant, onPostgres } from '../../support/muster.ts';
-import { REDIS_URL } from '../../support/needs.ts';
 import { eventually, rejection } from '../../support/wait.ts';
 import { furnish } from '../../support/world.ts';
 
@@ -185,7 +184,7 @@ describe('An account’s', () => {
         await shared.core.ok.patch(org.path, { status: 'suspended' });
         expect((await introspect()).organizations).to.deep.equal([]);
 
-        const listener = new Redis(REDIS_URL);
+        const listener = new Redis(process.env.TEST_REDIS_URL);
         const told = [];
         await listener.on('message', (_channel, key) => told.push(key)).subscribe('muster:forget');
         await shared.core.ok.post(`/agents/${agent.id}/rotate-secret`);

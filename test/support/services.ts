@@ -3,19 +3,25 @@ import { existsSync, readdirSync } from 'node:fs';
 import { chown, mkdir, readFile, writeFile } from 'node:fs/promises';
 import { delimiter, join } from 'node:path';
 import { Redis } from 'ioredis';
-import { freePort, launch } from '../support/processes.ts';
+import { freePort, launch } from './processes.ts';
 
 const DEBIAN_POSTGRES = '/usr/lib/postgresql';
 
-function findProgram(name) {
+function lookFor(name) {
   const versions = existsSync(DEBIAN_POSTGRES) ? readdirSync(DEBIAN_POSTGRES).sort((a, b) => b - a) : [];
   const folders = [
     ...(process.env.PATH ?? '').split(delimiter),
     ...versions.map((version) => join(DEBIAN_POSTGRES, version, 'bin')),
     '/usr/sbin',
   ];
-  const program = folders.map((folder) => join(folder, name)).find(existsSync);
-  if (!program) throw new Error(`The fault run needs ${name}. Install it, or add its folder to PATH.`);
+  return folders.map((folder) => join(folder, name)).find(existsSync);
+}
+
+export const isInstalled = (name) => lookFor(name) !== undefined;
+
+function findProgram(name) {
+  const program = lookFor(name);
+  if (!program) throw new Error(`This needs ${name}. Install it, or add its folder to PATH.`);
   return program;
 }
 
@@ -30,16 +36,17 @@ async function unprivilegedIn(cwd) {
 
 // Each service is returned stopped, so that the caller can arrange its end before it starts.
 
-export async function postgresIn(folder) {
+export async function postgresIn(folder, locale = 'C') {
   const options = await unprivilegedIn(folder);
   const port = await freePort();
   const run = async (program, ...args) => {
     const { code, stderr } = await launch(findProgram(program), ['-D', 'data', ...args], {}, options).exited;
     if (code !== 0) throw new Error(`${program} failed: ${stderr}`);
   };
-  await run('initdb', '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--locale=C', '--no-sync');
+  await run('initdb', '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', `--locale=${locale}`, '--no-sync');
   return {
     port,
+    options,
     url: `postgres://postgres@127.0.0.1:${port}/postgres`,
     start: () => run('pg_ctl', '-l', 'log', '-o', `-p ${port} -h 127.0.0.1 -k ''`, '-w', 'start'),
     log: () => readFile(join(folder, 'log'), 'utf8'),
@@ -50,7 +57,7 @@ export async function postgresIn(folder) {
   };
 }
 
-function daemon(program, args, options, readyPattern) {
+function daemon(program, args, options, readyPattern, stopSignal = 'SIGKILL') {
   let run;
   return {
     async start() {
@@ -58,8 +65,19 @@ function daemon(program, args, options, readyPattern) {
       await run.printed(readyPattern);
     },
     signal: (signal) => run.child.kill(signal),
-    stop: async () => run?.stop('SIGKILL'),
+    stop: async () => run?.stop(stopSignal),
   };
+}
+
+/** It keeps nothing, and runs in the foreground, so that an interrupt which ends the tests ends it too. */
+export async function scratchPostgresIn(folder) {
+  const { url, port, options } = await postgresIn(folder, process.platform === 'linux' ? 'C.UTF-8' : 'C');
+  const settings = ['fsync=off', 'full_page_writes=off', 'max_connections=300', 'lc_messages=C'].flatMap((each) => [
+    '-c',
+    each,
+  ]);
+  const args = ['-D', 'data', '-p', String(port), '-h', '127.0.0.1', '-k', '', ...settings];
+  return { url, ...daemon('postgres', args, options, /ready to accept connections/, 'SIGQUIT') };
 }
 
 export async function redisIn(cwd) {

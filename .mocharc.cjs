@@ -1,0 +1,24 @@
+const { readdirSync } = require('node:fs');
+const { availableParallelism } = require('node:os');
+const { join } = require('node:path');
+
+const namesFiles = process.argv.slice(2).some((argument) => /(^|[/\\])(test|conformance)[/\\].*\.ts$/.test(argument));
+
+// Files are handed out in this order. Those that start Muster as a process of its own go first, while no test has moved
+// the clock away from that process's. The slowest follow, so that no core is left alone with one at the end.
+const FIRST = [/^test\/(cli|project|sdk\/testing)\//, /^test\/web\/(dashboard|pages)\//, /./];
+const turnOf = (file) => FIRST.findIndex((pattern) => pattern.test(file));
+
+const everyFile = ['test', 'conformance']
+  .flatMap((folder) => readdirSync(join(__dirname, folder), { recursive: true }).map((file) => `${folder}/${file}`))
+  .map((file) => file.replaceAll('\\', '/'))
+  .filter((file) => file.endsWith('.test.ts'))
+  .sort((one, other) => turnOf(one) - turnOf(other) || one.localeCompare(other));
+
+module.exports = {
+  'node-option': ['import=tsx/esm'],
+  require: ['test/support/hooks.ts'],
+  timeout: 60_000,
+  slow: 3000,
+  ...(!namesFiles && { spec: everyFile, parallel: true, jobs: Math.min(4, availableParallelism()) }),
+};
