@@ -15,8 +15,16 @@ const everyFile = ['test', 'conformance']
   .filter((file) => file.endsWith('.test.ts'))
   .sort((one, other) => turnOf(one) - turnOf(other) || one.localeCompare(other));
 
+// Fewer collections, and less optimizing of the embedded database's code that seldom runs.
+const V8_FLAGS = [
+  'min-semi-space-size=32',
+  'max-semi-space-size=64',
+  'heap-growing-percent=200',
+  'wasm-tiering-budget=10000000',
+];
+
 module.exports = {
-  'node-option': ['import=tsx/esm'],
+  'node-option': ['import=tsx/esm', ...V8_FLAGS],
   require: ['test/support/hooks.ts'],
   timeout: 60_000,
   slow: 3000,

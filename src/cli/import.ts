@@ -4,7 +4,7 @@ import { chosenIssuer } from '../model/lifecycle/accounts.ts';
 import { SECOND } from '../platform/clock.ts';
 import { isUnavailable } from '../platform/database.ts';
 import { errorMessage, SetupError } from '../platform/setup-error.ts';
-import { withPlatform } from './commands.ts';
+import { withPlatform } from './database.ts';
 
 interface Flags {
   dryRun?: boolean;

@@ -7,7 +7,8 @@ import { tuneRuntime } from '../server/runtime.ts';
 tuneRuntime();
 
 // Each command loads its code when it runs, so that --help answers at once.
-const commands = () => import('./commands.ts');
+const access = () => import('./access.ts');
+const database = () => import('./database.ts');
 
 const program = new Command('muster')
   .description('An OpenID Connect server whose tokens carry live organization memberships.')
@@ -17,18 +18,21 @@ const program = new Command('muster')
 program
   .command('serve')
   .description('migrate the database, then serve')
-  .action(async () => (await import('./serve.ts')).serve());
+  .action(async () => {
+    const settings = (await import('../platform/settings.ts')).readSettings(process.env);
+    await (await import('./serve.ts')).serve(settings);
+  });
 
 program
   .command('init')
   .description('make the first account, issuer and management key')
   .option('--json', 'print the result as JSON')
-  .action(async (options) => (await commands()).init(options));
+  .action(async (options) => (await access()).init(options));
 
 program
   .command('migrate')
   .description('bring the database up to date')
-  .action(async () => (await commands()).migrate());
+  .action(async () => (await database()).migrate());
 
 program
   .command('keys')
@@ -36,7 +40,7 @@ program
   .command('create')
   .description('make a key with every scope, for when all are lost')
   .option('--json', 'print the result as JSON')
-  .action(async (options) => (await commands()).createKey(options));
+  .action(async (options) => (await access()).createKey(options));
 
 program
   .command('operators')
@@ -44,7 +48,7 @@ program
   .command('add <email>')
   .description('make someone an operator, and print a one-time link with which they set a password')
   .option('--issuer <id>', 'the issuer; the first by default')
-  .action(async (email, options) => (await commands()).addOperator(email, options));
+  .action(async (email, options) => (await access()).addOperator(email, options));
 
 program
   .command('import')
@@ -61,17 +65,17 @@ program
   .description('MUSTER_SECRET')
   .command('rotate')
   .description('seal under MUSTER_SECRET all that is still sealed under MUSTER_SECRET_FALLBACK')
-  .action(async () => (await commands()).rotateSecret());
+  .action(async () => (await database()).rotateSecret());
 
 program
   .command('backup <file>')
   .description('write the whole database to a file')
-  .action(async (file) => (await commands()).backup(file));
+  .action(async (file) => (await database()).backup(file));
 
 program
   .command('restore <file>')
   .description('fill an empty database, embedded or PostgreSQL, from a backup')
-  .action(async (file) => (await commands()).restore(file));
+  .action(async (file) => (await database()).restore(file));
 
 try {
   await program.parseAsync();

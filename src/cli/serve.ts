@@ -4,14 +4,13 @@ import { join } from 'node:path';
 import { firstIssuer, type Issuer, inIssuer, issuerUrl } from '../model/issuers/model.ts';
 import { initialize } from '../model/lifecycle/accounts.ts';
 import type { Platform } from '../platform/platform.ts';
-import { readSettings } from '../platform/settings.ts';
+import type { Settings } from '../platform/settings.ts';
 import { reading, transact } from '../platform/work.ts';
 import { favourMainThread } from '../server/runtime.ts';
 import { startServer } from '../server/server.ts';
 import { hasOperator, welcomeLink } from '../web/console/operators.ts';
 
-export async function serve(): Promise<void> {
-  const settings = readSettings(process.env);
+export async function serve(settings: Settings): Promise<void> {
   if (settings.workers > 1 && cluster.isPrimary)
     return (await import('../server/workers.ts')).superviseWorkers(settings);
   let firstStart = false;

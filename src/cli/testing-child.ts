@@ -1,4 +1,5 @@
 // The server's process. It lives as long as its channel to the tests, and removes its folder however they end.
+
 import { rmSync } from 'node:fs';
 import { inIssuer } from '../model/issuers/model.ts';
 import { chosenIssuer, initialize } from '../model/lifecycle/accounts.ts';
@@ -10,6 +11,7 @@ import { prepareDatabase } from '../platform/prepared-database.ts';
 import { errorMessage } from '../platform/setup-error.ts';
 import { transact } from '../platform/work.ts';
 import type { Commands, Question, Reply } from '../sdk/testing/messages.ts';
+import { tuneRuntime } from '../server/runtime.ts';
 import { startServer } from '../server/server.ts';
 
 const folder = process.argv[2];
@@ -20,6 +22,8 @@ for (const event of ['disconnect', 'SIGINT', 'SIGTERM', 'SIGHUP']) process.on(ev
 if (!process.connected) process.exit();
 
 let platform: Platform | undefined;
+
+tuneRuntime();
 
 const commands: Commands = {
   async start(settings) {

@@ -63,6 +63,8 @@ export function asDryRun<T>(platform: Platform, issuer: Issuer, use: Use<T>): Pr
         }
       }
       await analyze(db);
+      // A statement that the session has kept would still name the real table.
+      await db.raw('DISCARD PLANS');
       // PostgreSQL now refuses any write that would reach a real table.
       await db.raw('SET TRANSACTION READ ONLY');
       // Nothing commits, so no signal is written and no job is woken.

@@ -7,6 +7,7 @@ import { migrate } from './migrate.ts';
 import { Outbound } from './outbound.ts';
 import { RateLimits } from './rate-limits.ts';
 import { connectRedis } from './redis.ts';
+import { prepareRepeats } from './repeats.ts';
 import type { Settings } from './settings.ts';
 import { SetupError } from './setup-error.ts';
 import { Statements } from './statements.ts';
@@ -46,6 +47,7 @@ export async function openPlatform(settings: Settings, serving = false): Promise
     await database.close();
     throw error;
   }
+  if (serving && !settings.databaseUrl) prepareRepeats(database.pool);
   if (serving && settings.databaseUrl) {
     await database.close();
     database = await openDatabase(settings, log, true);

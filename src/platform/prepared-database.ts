@@ -1,5 +1,5 @@
 import { hash, randomUUID } from 'node:crypto';
-import { existsSync } from 'node:fs';
+import { cpSync, existsSync } from 'node:fs';
 import { cp, mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { homedir } from 'node:os';
@@ -45,7 +45,7 @@ const countOf = async (folder: string): Promise<string> => String((await readdir
 async function copyIfWhole(kept: string, database: string): Promise<boolean> {
   if (!existsSync(kept)) return false;
   try {
-    await cp(join(kept, 'database'), database, { recursive: true });
+    cpSync(join(kept, 'database'), database, { recursive: true });
     if ((await countOf(database)) === (await readFile(join(kept, 'files'), 'utf8'))) return true;
   } catch {
     // Made anew below.

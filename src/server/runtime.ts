@@ -8,6 +8,8 @@ export function tuneRuntime(): void {
   const given = `${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS ?? ''}`;
   // Otherwise the heap grows to four times what is live between collections.
   if (!given.includes('--heap-growing-percent')) setFlagsFromString('--heap-growing-percent=50');
+  // Node 20 optimizes so eagerly that a third of the embedded database's start goes to code which runs only then.
+  if (!given.includes('--wasm-tiering-budget')) setFlagsFromString('--wasm-tiering-budget=20000000');
   (nodeModule as { enableCompileCache?(): void }).enableCompileCache?.();
 }
 

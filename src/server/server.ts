@@ -1,15 +1,15 @@
-import type { RequestListener, Server } from 'node:http';
+import type { RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { pushJob } from '../api/signals/push.ts';
 import { listen } from '../http/listen.ts';
 import { keyRotationJob } from '../model/issuers/key-rotation.ts';
 import { logoutJob, othersLogoutJob } from '../model/sessions/back-channel.ts';
 import { deliveryJob } from '../model/webhooks/deliver.ts';
-import { SECOND } from '../platform/clock.ts';
 import { startJob } from '../platform/jobs.ts';
 import { mailJob } from '../platform/mail.ts';
 import { openPlatform, type Platform } from '../platform/platform.ts';
 import { type Environment, readSettings } from '../platform/settings.ts';
+import { drainable } from './drain.ts';
 import { sweeperJob } from './sweeper.ts';
 
 export interface RunningServer {
@@ -19,14 +19,13 @@ export interface RunningServer {
   stop(): Promise<void>;
 }
 
-const DRAIN = 10 * SECOND;
-
 /** The port is taken first, so that a clash is told at once. Requests wait until `prepare` is done. */
 export async function startServer(
   environment: Environment,
   prepare?: (platform: Platform) => Promise<void>,
 ): Promise<RunningServer> {
   const server = await listen(readSettings(environment), 'PORT');
+  const drain = drainable(server);
   const { port } = server.address() as AddressInfo;
   const early: Parameters<RequestListener>[] = [];
   server.on('request', (...request) => early.push(request));
@@ -45,7 +44,7 @@ export async function startServer(
     );
     const stop = async (): Promise<void> => {
       platform.wakeups.stop();
-      await drain(server);
+      await drain();
       metrics?.stop();
       await Promise.all(jobs.map((stopJob) => stopJob()));
       await close();
@@ -56,12 +55,4 @@ export async function startServer(
     await closePlatform();
     throw error;
   }
-}
-
-async function drain(server: Server): Promise<void> {
-  const idle = setInterval(() => server.closeIdleConnections(), 50);
-  const overdue = setTimeout(() => server.closeAllConnections(), DRAIN);
-  await new Promise((resolve) => server.close(resolve));
-  clearInterval(idle);
-  clearTimeout(overdue);
 }

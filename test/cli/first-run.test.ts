@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { App } from '../support/app.ts';
 import { inspect, newPage, press } from '../support/chromium.ts';
-import { newFolder, removeFolder } from '../support/muster.ts';
+import { copyEmptyDatabase, newFolder, removeFolder } from '../support/muster.ts';
 import { needs } from '../support/needs.ts';
 import { serve } from '../support/processes.ts';
 import { startCallback } from '../support/receiver.ts';
@@ -16,8 +16,9 @@ describe('A first start, in Chromium', () => {
     if (folder) await removeFolder(folder);
   });
 
-  it('leads from an empty folder to a working sign-in, through the console alone', async () => {
+  it('leads from an empty database to a working sign-in, through the console alone', async () => {
     folder = await newFolder();
+    await copyEmptyDatabase(folder);
     server = await serve({ MUSTER_DATA_DIR: folder });
     const [link] = await server.printed(/http\S+\/console\/welcome\S+/);
     const page = await newPage({ permissions: ['clipboard-read', 'clipboard-write'] });

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
+import { connect } from 'node:net';
 import { expect } from 'chai';
 import { SECRET } from '../support/muster.ts';
 import { createDatabase, needs } from '../support/needs.ts';
@@ -56,10 +57,14 @@ describe('Operating Muster', () => {
     process.kill(first, 'SIGKILL');
     await workers(3);
     const headers = { authorization: tenant.authorization, 'content-type': 'application/json', expect: '100-continue' };
+    const silent = connect(env.PORT, '127.0.0.1').resume();
+    const hungUp = once(silent, 'close');
     const slow = request(`${server.url}${tenant.corePath}/organizations`, { method: 'POST', headers, agent: false });
     await once(slow, 'continue');
     const stopped = server.stop();
     await server.printed(/"stopping".*"stopping"/s);
+    // A connection that was opened ahead of need does not hold up the stop.
+    await hungUp;
     const [response] = await once(slow.end('{"name":"Last in"}'), 'response');
     expect(response.resume().statusCode).to.equal(201);
     expect((await stopped).code).to.equal(0);

@@ -1,13 +1,30 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import axe from 'axe-core';
 import { expect } from 'chai';
 import { chromiumPath } from './needs.ts';
+
+const axe = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
+
+// Chromium takes only the last such list, so this also names what Playwright's own keeps off the network.
+const UNWANTED_FEATURES = [
+  ...['WebUIOmniboxPopup', 'WebUIOmniboxAimPopup', 'WebUIOmniboxFullPopup', 'InitialWebUI', 'WebUIReloadButton'],
+  ...['PreloadTopChromeWebUI', 'SpareRendererForSitePerProcess', 'RenderDocument', 'PaintHolding', 'LensOverlay'],
+  ...['AimEnabled', 'AutofillServerCommunication', 'HttpsFirstBalancedModeAutoEnable', 'HttpsUpgrades', 'MediaRouter'],
+  ...['NetworkTimeServiceQuerying', 'OptimizationHints', 'PreconnectToSearch', 'Translate'],
+  ...['AvoidUnnecessaryBeforeUnloadCheckSync', 'DestroyProfileOnBrowserClose', 'SkipListAccountsWithoutGaiaCookies'],
+];
+// Drawing a window that nobody sees, and optimizing scripts that run once, took nearly half of Chromium's time.
+const FLAGS = [
+  ...['--disable-quic', '--disable-gpu', '--disable-software-rasterizer', '--js-flags=--no-opt,--no-maglev'],
+  `--disable-features=${UNWANTED_FEATURES}`,
+];
 
 let browser;
 
 export async function newPage(options = {}) {
   const { chromium } = await import('playwright-core');
-  browser ??= await chromium.launch({ executablePath: chromiumPath, args: ['--disable-quic'] });
+  browser ??= await chromium.launch({ executablePath: chromiumPath, args: FLAGS });
   const page = await (await browser.newContext({ viewport: { width: 1100, height: 760 }, ...options })).newPage();
   page.setDefaultTimeout(15_000);
   page.violations = [];
@@ -52,7 +69,8 @@ async function photograph(page, name) {
  * With SCREENSHOTS set to a folder, it also saves the page at each width, light and dark.
  */
 export async function inspect(page, name) {
-  await page.evaluate(axe.source);
+  page.devtools ??= await page.context().newCDPSession(page);
+  await page.devtools.send('Runtime.evaluate', { expression: `${axe};0` });
   const before = page.viewportSize();
   for (const [look, colorScheme, viewport] of [
     ['wide', 'light', before],
@@ -62,8 +80,10 @@ export async function inspect(page, name) {
     if (process.env.SCREENSHOTS) await photograph(page, `${name}-${look}`);
     await page.emulateMedia({ colorScheme });
 
-    const { violations } = await page.evaluate('axe.run({ preload: false, resultTypes: ["violations"] })');
-    const found = violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
+    const found = await page.evaluate(async () => {
+      const { violations } = await globalThis.axe.run({ preload: false, resultTypes: ['violations'] });
+      return violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
+    });
     expect(found, `${name}, ${look}`).to.deep.equal([]);
     expect(await page.evaluate('document.documentElement.scrollWidth'), `${name}'s width`).to.be.at.most(
       viewport.width,

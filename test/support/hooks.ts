@@ -1,11 +1,9 @@
-import { chmod, mkdtemp } from 'node:fs/promises';
+import { chmod, mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { moveClock } from '../../src/platform/clock.ts';
-import { closeChromium } from './chromium.ts';
-import { copyMigratedDatabase, newFolder, removeFolder, stopSharedServers } from './muster.ts';
+import { prepareDatabase } from '../../src/platform/prepared-database.ts';
 import { dropDatabases } from './needs.ts';
-import { stopReceivers } from './receiver.ts';
 import { isInstalled, redisIn, scratchPostgresIn } from './services.ts';
 
 const started = [];
@@ -27,19 +25,23 @@ export async function mochaGlobalSetup() {
     provide('TEST_POSTGRES_URL', 'initdb', () => scratchPostgresIn(join(folder, 'postgres'))),
     provide('TEST_REDIS_URL', 'redis-server', () => redisIn(folder)),
     // Once, before each worker would make its own.
-    process.env.TEST_DATABASE !== 'postgres' && newFolder().then(copyMigratedDatabase),
+    process.env.TEST_DATABASE !== 'postgres' && prepareDatabase(join(folder, 'first')),
   ]);
 }
 
 export async function mochaGlobalTeardown() {
   await dropDatabases();
   await Promise.all(started.map((service) => service.stop()));
-  await removeFolder(process.env.TEST_RUN_FOLDER);
+  await rm(process.env.TEST_RUN_FOLDER, { recursive: true, force: true });
 }
 
-// A worker would run these after each file. It keeps its servers for the next instead, and they end with it.
-export const mochaHooks = {
-  afterAll: process.env.MOCHA_WORKER_ID
-    ? []
-    : [closeChromium, stopReceivers, stopSharedServers, () => void moveClock(-moveClock(0))],
-};
+// Loaded late, so that the process which only hands out files does not load the server.
+async function stopWhatFilesShare() {
+  await (await import('./chromium.ts')).closeChromium();
+  await (await import('./receiver.ts')).stopReceivers();
+  await (await import('./muster.ts')).stopSharedServers();
+  moveClock(-moveClock(0));
+}
+
+// A worker would run this after each file. It keeps its servers for the next instead, and they end with it.
+export const mochaHooks = { afterAll: process.env.MOCHA_WORKER_ID ? [] : [stopWhatFilesShare] };

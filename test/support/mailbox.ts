@@ -4,12 +4,22 @@ import PostalMime from 'postal-mime';
 import { SMTPServer } from 'smtp-server';
 import { eventually } from './wait.ts';
 
+// The library waits a tenth of a second before it greets, to catch spammers.
+class PromptServer extends SMTPServer {
+  connect(socket, options) {
+    super.connect(socket.setNoDelay(), options);
+    const connection = [...this.connections].at(-1);
+    setImmediate(connection.connectionReady.bind(connection));
+    connection.connectionReady = () => {};
+  }
+}
+
 /** A real SMTP server on loopback. */
 export async function startMailbox() {
   const received = [];
   const refusing = new Set();
   const refused = [];
-  const server = new SMTPServer({
+  const server = new PromptServer({
     authOptional: true,
     disabledCommands: ['STARTTLS'],
     disableReverseLookup: true,

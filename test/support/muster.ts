@@ -26,7 +26,7 @@ const keySets = [];
 
 // RSA keys are slow to make, so tenants take turns with a few. Those made one after another never share.
 function nextKeys() {
-  keySets.push(keySets.length < 16 ? generateSigningKeys() : keySets.shift());
+  keySets.push(keySets.length < 5 ? generateSigningKeys() : keySets.shift());
   return keySets.at(-1);
 }
 

@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { Webhook } from 'standardwebhooks';
+import { DELIVERY_JOB } from '../../../src/journal/record.ts';
 import { DAY, moveClock, SECOND } from '../../../src/platform/clock.ts';
 import { mayReach } from '../../../src/platform/outbound.ts';
 import { readSettings } from '../../../src/platform/settings.ts';
@@ -56,6 +57,7 @@ describe('Webhooks', () => {
     while (delivery.status === 'pending') {
       pauses.push(delivery.next_attempt_at - delivery.attempts.at(-1).at);
       moveClock(pauses.at(-1));
+      tenant.muster.platform.wakeups.emit(DELIVERY_JOB);
       delivery = await webhook.afterAttempt(pauses.length + 1);
     }
     expect(pauses[0]).to.be.below(10 * SECOND);

@@ -67,6 +67,8 @@ describe('The hosted pages, in Chromium', () => {
     expect(await page.innerText('#createGroup'))
       .to.include('/groups')
       .and.include('scopes');
+    // axe passes over what is folded away, but takes seconds to find that out.
+    await page.locator('details:not([open]) > table').evaluateAll((tables) => tables.map((table) => table.remove()));
     await inspect(page, 'reference');
   });
 });
