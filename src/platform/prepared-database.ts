@@ -54,12 +54,15 @@ async function copyIfWhole(kept: string, database: string): Promise<boolean> {
   return false;
 }
 
+// Half of the files. Only CREATE DATABASE reads them.
+const TEMPLATES = /[/\\]base[/\\][14]$/;
+
 // Moved into place whole. If another process got there first, its copy is as good.
 async function keep(database: string, kept: string): Promise<void> {
   const draft = `${kept}.${randomUUID()}`;
   try {
-    await cp(database, join(draft, 'database'), { recursive: true });
-    await writeFile(join(draft, 'files'), await countOf(database));
+    await cp(database, join(draft, 'database'), { recursive: true, filter: (path) => !TEMPLATES.test(path) });
+    await writeFile(join(draft, 'files'), await countOf(join(draft, 'database')));
     await rename(draft, kept);
   } catch {
     await rm(draft, { recursive: true, force: true }).catch(() => {});

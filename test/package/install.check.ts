@@ -1,5 +1,4 @@
-import { existsSync } from 'node:fs';
-import { cp, mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
+import { cp, mkdir, readdir, readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -9,12 +8,7 @@ import { newFolder, removeFolder } from '../support/muster.ts';
 import { launch, ROOT, serve } from '../support/processes.ts';
 import { Tenant } from '../support/tenant.ts';
 import { eventually } from '../support/wait.ts';
-
-async function run(cwd, command, ...args) {
-  const { code, stdout, stderr } = await launch(command, args, {}, { cwd }).exited;
-  expect(code, stdout + stderr).to.equal(0);
-  return stdout;
-}
+import { freshClone, newProject, run } from './projects.ts';
 
 async function expectSignIn(url, folder) {
   const tenant = new Tenant({ url }, JSON.parse(await readFile(join(folder, '.muster/credentials.json'))));
@@ -30,13 +24,7 @@ describe('Muster, away from this checkout,', () => {
   let source;
   before(async () => {
     folder = await newFolder();
-    source = join(folder, 'source');
-    const files = (await run(ROOT, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard')).split('\0');
-    for (const file of files.filter((name) => name && existsSync(join(ROOT, name))))
-      await cp(join(ROOT, file), join(source, file));
-    await run(source, 'git', 'init');
-    await run(source, 'git', 'add', '.');
-    await run(source, 'git', '-c', 'user.name=Test', '-c', 'user.email=test@example.com', 'commit', '-m', 'Copy');
+    source = await freshClone(folder);
   });
   after(() => removeFolder(folder));
 
@@ -59,10 +47,7 @@ describe('Muster, away from this checkout,', () => {
   };
   for (const [name, origin] of Object.entries(origins)) {
     it(`completes a sign-in when installed from ${name}`, async () => {
-      const project = join(folder, name);
-      await mkdir(project);
-      await writeFile(join(project, 'package.json'), '{"private": true, "type": "module"}');
-      await run(project, 'npm', 'install', '--prefer-offline', await origin());
+      const project = await newProject(join(folder, name), await origin());
       const server = await serve({}, [join(project, 'node_modules/.bin/muster')], { cwd: project });
       await expectSignIn(server.url, project).finally(server.stop);
     });
@@ -104,7 +89,7 @@ describe('Muster, away from this checkout,', () => {
     it('offers its entries to CommonJS too, and nothing else of itself', async () => {
       const { resolve } = createRequire(join(project, 'app.js'));
       expect(resolve('muster-auth/package.json')).to.match(/package\.json$/);
-      expect(() => resolve('muster-auth/dist/cli/server.js')).to.throw('not defined by "exports"');
+      expect(() => resolve('muster-auth/dist/cli/main.js')).to.throw('not defined by "exports"');
       const script = `['verify', 'client', 'testing'].map((name) => Object.keys(require('muster-auth/' + name))).join()`;
       const names = (await run(project, process.execPath, '--input-type=commonjs', '--print', script))
         .trim()
