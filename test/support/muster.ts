@@ -30,8 +30,7 @@ function nextKeys() {
   return keySets.at(-1);
 }
 
-/** These give a data folder an embedded database, sooner than a first start would. */
-export const copyMigratedDatabase = (folder) => prepareDatabase(folder);
+/** Gives a data folder an embedded database with no tables, sooner than a first start would. */
 export const copyEmptyDatabase = (folder) => prepareDatabase(folder, []);
 
 async function restoreInto(environment, backup) {
@@ -50,7 +49,7 @@ export async function startMuster({
   const mailbox = await startMailbox();
   const dns = await startDns();
   const database = postgres ? await createDatabase() : undefined;
-  if (!postgres) await (backup ? copyEmptyDatabase : copyMigratedDatabase)(folder);
+  if (!postgres) await (backup ? copyEmptyDatabase : prepareDatabase)(folder);
   const environment = {
     PORT: '0',
     MUSTER_DATA_DIR: folder,
