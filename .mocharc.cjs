@@ -2,7 +2,11 @@ const { readdirSync } = require('node:fs');
 const { availableParallelism } = require('node:os');
 const { join } = require('node:path');
 
-const namesFiles = process.argv.slice(2).some((argument) => /(^|[/\\])(test|conformance)[/\\].*\.ts$/.test(argument));
+const TAKES_A_VALUE =
+  /^(-[gfjrRtsO]|--(f?grep|ignore|exclude|file|jobs|require|reporter(-options?)?|retries|slow|timeout))$/;
+const namesFiles = process.argv.some(
+  (argument, index, all) => index > 1 && !argument.startsWith('-') && !TAKES_A_VALUE.test(all[index - 1]),
+);
 
 // Files are handed out in this order. Those that start Muster as a process of its own go first, while no test has moved
 // the clock away from that process's. The slowest follow, so that no core is left alone with one at the end.
@@ -26,6 +30,8 @@ const V8_FLAGS = [
 module.exports = {
   'node-option': ['import=tsx/esm', ...V8_FLAGS],
   require: ['test/support/hooks.ts'],
+  extension: ['.test.ts'],
+  recursive: true,
   timeout: 60_000,
   slow: 3000,
   ...(!namesFiles && { spec: everyFile, parallel: true, jobs: Math.min(4, availableParallelism()) }),

@@ -1,6 +1,6 @@
 // Installs and builds what is out of date, so that `npm start`, `npm test` and the like each work on a fresh clone.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
 const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
@@ -14,13 +14,12 @@ function npm(...args) {
 
 function install() {
   console.error('Installing dependencies…');
-  npm('ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
+  npm('ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', '--no-dry-run');
 }
 
 if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json')) install();
 
 if (changedAt('dist/cli/main.js') < newestIn('src')) {
   if (!existsSync('node_modules/typescript')) install();
-  rmSync('dist', { recursive: true, force: true });
   npm('run', '--silent', 'build');
 }

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { PGlite as Engine } from '@electric-sql/pglite';
 import type { PoolConfig } from 'pg';
 import { lockFolder } from './folder-lock.ts';
 import { newSecret } from './secrets.ts';
@@ -26,6 +27,7 @@ export async function openEmbedded(dataDir: string): Promise<EmbeddedDatabase> {
       await rename(draft, folder);
     }
     const pglite = await PGlite.create(folder);
+    sendStatementsWhole(pglite);
     return {
       poolConfig: { ...createPgConfig(pglite), max: 1, idleTimeoutMillis: 0, connectionTimeoutMillis: 30_000 },
       close: () => pglite.close().finally(unlock),
@@ -36,6 +38,19 @@ export async function openEmbedded(dataDir: string): Promise<EmbeddedDatabase> {
       `The embedded database in ${folder} does not open (${errorMessage(error)}). Restore the folder, or move it away to start afresh.`,
     );
   }
+}
+
+// Parse, Bind, Describe and Execute, whose answers a client expects only after its next Sync or Flush.
+const OPENING_MESSAGES = Buffer.from('PBDE');
+
+/** PGlite's adapter enters the engine for each of a statement's five messages. A socket would carry them as one. */
+function sendStatementsWhole(pglite: Engine): void {
+  const run = pglite.execProtocolStream.bind(pglite);
+  const held: Uint8Array[] = [];
+  pglite.execProtocolStream = async (message, options) => {
+    held.push(message);
+    return OPENING_MESSAGES.includes(message[0] ?? 0) ? [] : run(Buffer.concat(held.splice(0)), options);
+  };
 }
 
 async function claimFolder(dataDir: string): Promise<() => Promise<void>> {

@@ -1,70 +1,77 @@
 import { hash, randomUUID } from 'node:crypto';
-import { cpSync, existsSync } from 'node:fs';
-import { cp, mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { deserialize, serialize } from 'node:v8';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { openDatabase } from './database.ts';
 import { createLog } from './log.ts';
 import { knownMigrations, migrate } from './migrate.ts';
 import { packagePath } from './package.ts';
 import { readSettings } from './settings.ts';
 
-/**
- * Making an embedded database takes seconds, and copying one does not. So throwaway servers start from a copy of one
- * that is kept in the user's cache. It has tables and no rows, and so no secret.
- */
+// Making an embedded database takes seconds, and unpacking one does not. So throwaway servers start from one that is
+// kept in the user's cache. It has tables and no rows, and so no secret.
+
+/** Each file's content by its path; null for a folder. */
+type Archive = [string, Uint8Array | null][];
+
+// Half of the files. Only CREATE DATABASE reads them.
+const TEMPLATES = /^base[/\\][14]([/\\]|$)/;
 
 /** Gives a new data folder a database with these migrations applied. If there can be no cache, the database is only made. */
 export async function prepareDatabase(dataDir: string, migrations?: string[]): Promise<void> {
   const applied = migrations ?? (await knownMigrations());
   const database = join(dataDir, 'database');
-  const kept = await cacheFor(applied).catch(() => undefined);
-  if (kept && (await copyIfWhole(kept, database))) return;
+  const kept = attempt(() => cacheFor(applied));
+  // gzip's checksum finds a damaged one, which is then replaced.
+  const archive = kept && attempt((): Archive => deserialize(gunzipSync(readFileSync(kept), { chunkSize: 2 ** 20 })));
+  if (archive) return unpack(archive, database);
 
   const { db, close } = await openDatabase(readSettings({ MUSTER_DATA_DIR: dataDir }), createLog('silent'));
   await migrate(db, applied).finally(close);
-  if (kept) await keep(database, kept);
+  if (kept) attempt(() => keep(database, kept));
 }
 
-async function cacheFor(migrations: string[]): Promise<string> {
+function attempt<T>(step: () => T): T | undefined {
+  try {
+    return step();
+  } catch {
+    return undefined;
+  }
+}
+
+function cacheFor(migrations: string[]): string {
   const engine = createRequire(import.meta.url).resolve('@electric-sql/pglite');
   const parts = [
     join(dirname(engine), '../package.json'),
     ...migrations.map((name) => packagePath(`migrations/${name}`)),
   ];
-  const content = Buffer.concat(await Promise.all(parts.map((file) => readFile(file))));
-  const folder = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'muster');
-  await mkdir(folder, { recursive: true, mode: 0o700 });
-  return join(folder, hash('sha256', content).slice(0, 16));
+  const name = hash('sha256', Buffer.concat(parts.map((file) => readFileSync(file)))).slice(0, 16);
+  return join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'muster', `${name}.gz`);
 }
 
-// A cleaner may take some of a cache's files and leave the rest, so their number is kept beside them.
-const countOf = async (folder: string): Promise<string> => String((await readdir(folder, { recursive: true })).length);
-
-async function copyIfWhole(kept: string, database: string): Promise<boolean> {
-  if (!existsSync(kept)) return false;
-  try {
-    cpSync(join(kept, 'database'), database, { recursive: true });
-    if ((await countOf(database)) === (await readFile(join(kept, 'files'), 'utf8'))) return true;
-  } catch {
-    // Made anew below.
+function unpack(archive: Archive, database: string): void {
+  mkdirSync(database, { recursive: true, mode: 0o700 });
+  for (const [path, content] of archive) {
+    if (content) writeFileSync(join(database, path), content);
+    else mkdirSync(join(database, path));
   }
-  await Promise.allSettled([database, kept].map((folder) => rm(folder, { recursive: true, force: true })));
-  return false;
 }
 
-// Half of the files. Only CREATE DATABASE reads them.
-const TEMPLATES = /[/\\]base[/\\][14]$/;
-
-// Moved into place whole. If another process got there first, its copy is as good.
-async function keep(database: string, kept: string): Promise<void> {
+// Moved into place whole. If another process got there first, either copy is as good.
+function keep(database: string, kept: string): void {
+  const paths = readdirSync(database, { recursive: true, encoding: 'utf8' }).filter((path) => !TEMPLATES.test(path));
+  const read = (file: string): Uint8Array | null => (statSync(file).isDirectory() ? null : readFileSync(file));
+  const archive: Archive = paths.sort().map((path) => [path, read(join(database, path))]);
+  const content = gzipSync(serialize(archive), { level: 1 });
   const draft = `${kept}.${randomUUID()}`;
+  mkdirSync(dirname(kept), { recursive: true, mode: 0o700 });
   try {
-    await cp(database, join(draft, 'database'), { recursive: true, filter: (path) => !TEMPLATES.test(path) });
-    await writeFile(join(draft, 'files'), await countOf(join(draft, 'database')));
-    await rename(draft, kept);
-  } catch {
-    await rm(draft, { recursive: true, force: true }).catch(() => {});
+    writeFileSync(draft, content);
+    renameSync(draft, kept);
+  } finally {
+    rmSync(draft, { force: true });
   }
 }

@@ -1,4 +1,4 @@
-import { readdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { readdir, readFile, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import { startMuster } from 'muster-auth/testing';
@@ -22,28 +22,34 @@ describe('The testing kit’s cache', () => {
     const muster = await startMuster({ users: ['ada@example.com'] });
     try {
       expect(await muster.signIn('ada@example.com')).to.have.property('access_token');
-      const mark = await readFile(join(dirname(muster.mailFolder), 'database/pg_ident.conf'), 'utf8');
-      return { issuer: new URL(muster.issuer).pathname, isCopy: mark === '# marked' };
+      const data = dirname(muster.mailFolder);
+      expect((await stat(data)).mode & 0o077, 'others’ rights to the folder').to.equal(0);
+      // PostgreSQL's system identifier, which a copy shares with its original.
+      const origin = (await readFile(join(data, 'database/global/pg_control'))).toString('hex', 0, 8);
+      return { issuer: new URL(muster.issuer).pathname, origin };
     } finally {
       await muster.stop();
     }
   }
 
-  it('is shared by starts that race, copied while it is whole, and made anew once a file of it is gone', async () => {
-    const [first] = await Promise.all([start(folder), start(folder)]);
+  it('is shared by starts that race, copied while it is whole, and made anew once it is damaged', async () => {
+    const firsts = await Promise.all([start(folder), start(folder)]);
+    const origins = firsts.map(({ origin }) => origin);
     const entries = await readdir(join(folder, 'muster'));
     expect(entries).to.have.length(1);
-    const kept = join(folder, 'muster', entries[0], 'database');
-    await writeFile(join(kept, 'pg_ident.conf'), '# marked');
     const second = await start(folder);
-    expect(second.isCopy).to.equal(true);
-    expect(second.issuer).not.to.equal(first.issuer);
-    await rm(join(kept, 'global/pg_control'));
-    expect((await start(folder)).isCopy).to.equal(false);
+    expect(second.origin).to.be.oneOf(origins);
+    expect(second.issuer).not.to.be.oneOf(firsts.map(({ issuer }) => issuer));
+
+    const kept = join(folder, 'muster', entries[0]);
+    await writeFile(kept, (await readFile(kept)).fill(0, 50_000, 50_100));
+    const third = await start(folder);
+    expect(third.origin).not.to.be.oneOf(origins);
+    expect((await start(folder)).origin).to.equal(third.origin);
   });
 
   it('is done without where it cannot be written', async () => {
     await writeFile(join(folder, 'a file'), '');
-    expect((await start(join(folder, 'a file'))).isCopy).to.equal(false);
+    expect(await start(join(folder, 'a file'))).to.have.property('origin');
   });
 });

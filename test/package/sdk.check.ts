@@ -1,9 +1,11 @@
 import { cp, mkdir, readdir, readFile, stat, symlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { createClient } from 'muster-auth/client';
 import { newFolder, removeFolder, startMuster } from '../support/muster.ts';
 import { ROOT } from '../support/processes.ts';
 import { startReceiver, stopReceivers } from '../support/receiver.ts';
+import { rejection } from '../support/wait.ts';
 import { freshClone, newProject, run } from './projects.ts';
 import { driveSdk } from './sdk-journey.ts';
 
@@ -63,6 +65,13 @@ describe('The verifier and the client', () => {
     it('work with the server', async () => {
       await writeFile(join(project, 'sdk.js'), `export * from 'muster-sdk/verify'; export * from 'muster-sdk/client';`);
       await expectToWork(join(project, 'sdk.js'));
+    });
+
+    it('know an error that muster-auth’s client threw', async () => {
+      const { MusterError } = await import(join(project, 'node_modules/muster-sdk/dist/client/index.js'));
+      const client = createClient({ issuer: (await muster.tenant()).issuerUrl, accessToken: 'none' });
+      expect(await rejection(client.getMe())).to.be.instanceOf(MusterError);
+      expect(new Error('Another')).not.to.be.instanceOf(MusterError);
     });
 
     it('load from CommonJS', async () => {

@@ -37,6 +37,14 @@ describe('The API of commit 2af48c1', () => {
     'createUser: body.password is now required': ({ body }) => body.required.push('password'),
     'createUser: body.metadata is gone': ({ body }) => delete body.properties.metadata,
     'createUser: body.email has another pattern': ({ body }) => Object.assign(body.properties.email, { pattern: '^a' }),
+    'createUser: body has another allOf': ({ body }) => Object.assign(body, { allOf: [{ required: ['password'] }] }),
+    'createUser: body.metadata.plan can no longer be anything': ({ body }) =>
+      Object.assign(body.properties.metadata, { properties: { plan: { type: 'string' } } }),
+    'listUsers: parameters.query.status has another maxLength': ({ parameter }) =>
+      Object.assign(parameter('status').schema, { maxLength: 2 }),
+    'listUsers: 200.data[] can now be anything': ({ list }) =>
+      delete list.responses[200].content['application/json'].schema.properties.data.items,
+    'createUser: managementKey is no longer taken': ({ create }) => Object.assign(create.security[0], { more: [] }),
     'createUser: 201 is gone': ({ create }) => delete create.responses[201],
     'listUsers: 200.data[].email is gone': ({ user }) => delete user.properties.email,
     'getUser: 200.data.id may now be missing': ({ user }) => user.required.splice(user.required.indexOf('id'), 1),

@@ -1,8 +1,9 @@
 const UPPER_BOUNDS = ['maximum', 'exclusiveMaximum', 'maxLength', 'maxItems', 'maxProperties', 'x-max-bytes'];
 const LOWER_BOUNDS = ['minimum', 'exclusiveMinimum', 'minLength', 'minItems', 'minProperties'];
-// Which of two patterns takes more cannot be told, so any new one counts.
-const RULES = ['pattern', 'format', 'multipleOf', 'uniqueItems', 'propertyNames'];
 const SUBSCHEMAS = ['items', 'additionalProperties', 'patternProperties'];
+const NOTES = ['title', 'description', 'examples', 'deprecated', 'default', 'x-hint'];
+// Any other word, such as a pattern or an allOf, counts as narrowing when it is new or changed.
+const UNDERSTOOD = ['type', 'properties', 'required', ...UPPER_BOUNDS, ...LOWER_BOUNDS, ...SUBSCHEMAS, ...NOTES];
 
 const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
 
@@ -15,10 +16,11 @@ function inline(node, document) {
 
 /** A schema as a list of those that each have one type. */
 function alternativesOf(schema) {
-  const { anyOf, oneOf, ...rest } = schema === true ? {} : schema;
+  const { anyOf, oneOf, enum: choices, ...rest } = schema === true ? {} : schema;
   if (anyOf ?? oneOf) return (anyOf ?? oneOf).flatMap((each) => alternativesOf({ ...rest, ...each }));
-  const values = 'const' in rest ? [rest.const] : rest.enum;
-  if (values) return values.map((value) => ({ type: value === null ? 'null' : typeof value, value, isOne: true }));
+  const values = 'const' in rest ? [rest.const] : choices;
+  if (values)
+    return values.map((value) => ({ ...rest, type: value === null ? 'null' : typeof value, value, isOne: true }));
   return [rest.type].flat().map((type) => ({ ...rest, type }));
 }
 
@@ -32,7 +34,7 @@ function narrowings(then, now, at, side) {
   const [before, after] = [alternativesOf(then), alternativesOf(now)];
   const lost = before.flatMap((each) => {
     const heirs = after.filter((heir) => typeFits(each, heir) && (!heir.isOne || same(heir.value, each.value)));
-    const found = heirs.map((heir) => (each.isOne ? [] : differences(each, heir, at, side)));
+    const found = heirs.map((heir) => differences(each, heir, at, side));
     const what = each.isOne ? JSON.stringify(each.value) : (each.type ?? 'anything');
     return found.sort((one, other) => one.length - other.length)[0] ?? [`${at} can no longer be ${what}`];
   });
@@ -45,7 +47,7 @@ function differences(then, now, at, side) {
   const tighter = [
     ...UPPER_BOUNDS.filter((word) => now[word] < (then[word] ?? Infinity)),
     ...LOWER_BOUNDS.filter((word) => now[word] > (then[word] ?? -Infinity)),
-    ...RULES.filter((word) => word in now && !same(now[word], then[word])),
+    ...Object.keys(now).filter((word) => !UNDERSTOOD.includes(word) && !same(now[word], then[word])),
     ...(side === 'request' && 'default' in then && !same(then.default, now.default) ? ['default'] : []),
   ];
   const [wereRequired, areRequired] = [then.required ?? [], now.required ?? []];
@@ -53,15 +55,19 @@ function differences(then, now, at, side) {
     side === 'request'
       ? areRequired.filter((name) => !wereRequired.includes(name)).map((name) => `${at}.${name} is now required`)
       : wereRequired.filter((name) => !areRequired.includes(name)).map((name) => `${at}.${name} may now be missing`);
-  const within = (olds, news, absent) =>
-    Object.entries(olds).flatMap(([name, old]) => narrowings(old, news[name] ?? absent, `${at}.${name}`, side));
+  // What a request's open object did not name could be anything.
+  const wasOpen = side === 'request' && then.additionalProperties !== false;
+  const within = (olds = {}, news = {}) =>
+    Object.keys({ ...olds, ...(wasOpen && news) }).flatMap((name) =>
+      narrowings(olds[name] ?? true, news[name] ?? false, `${at}.${name}`, side),
+    );
   const [items, others, patterns] = SUBSCHEMAS.map((word) => [then[word], now[word]]);
   return [
     ...tighter.map((word) => `${at} has another ${word}`),
     ...required,
-    ...within(then.properties ?? {}, now.properties ?? {}, false),
-    ...within(patterns[0] ?? {}, patterns[1] ?? {}, false),
-    ...(items[1] ? narrowings(items[0] ?? true, items[1], `${at}[]`, side) : []),
+    ...within(then.properties, now.properties),
+    ...within(...patterns),
+    ...(items.some(Boolean) ? narrowings(items[0] ?? true, items[1] ?? true, `${at}[]`, side) : []),
     ...(others[1] === undefined ? [] : narrowings(others[0] ?? true, others[1], `${at}.*`, side)),
   ];
 }
@@ -75,7 +81,7 @@ const parametersOf = ({ parameters }) => ({
 });
 
 function operationBreaks(then, now) {
-  const schemes = ({ security }) => security.flatMap(Object.keys);
+  const schemes = ({ security }) => security.map((together) => Object.keys(together).join(' with '));
   return [
     ...['operationId', 'x-right'].filter((word) => then[word] !== now[word]).map((word) => `${word} has changed`),
     ...schemes(then)

@@ -1,5 +1,6 @@
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { expect } from 'chai';
+import { send as sendPlainly } from './loopback.ts';
 
 let described;
 
@@ -29,7 +30,7 @@ async function describedOperations(baseUrl) {
 export const basic = (id, secret) => `Basic ${Buffer.from(`${id}:${secret}`).toString('base64')}`;
 
 /** One API call. Every answer is checked against the OpenAPI document that the server publishes. */
-export async function call(baseUrl, method, path, { body, raw, headers = {}, send = fetch } = {}) {
+export async function call(baseUrl, method, path, { body, raw, headers = {}, send = sendPlainly } = {}) {
   described ??= await describedOperations(baseUrl);
   const content = raw ?? JSON.stringify(body);
   const response = await send(baseUrl + path, {

@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { createRemoteJWKSet, customFetch, jwtVerify } from 'jose';
 import * as oidc from 'openid-client';
 import { APP_ORIGIN, Browser } from './browser.ts';
-import { localFetch } from './dns.ts';
+import { localFetch } from './loopback.ts';
 import { assertAtProvider } from './upstream.ts';
 
 export const CALLBACK = `${APP_ORIGIN}/callback`;

@@ -1,6 +1,6 @@
 import { parse } from 'node-html-parser';
 import { CookieJar } from 'tough-cookie';
-import { localFetch } from './dns.ts';
+import { send } from './loopback.ts';
 
 /** Where test apps say they live. Nothing listens there: a browser stops when it is sent on. */
 export const APP_ORIGIN = 'https://app.example.test';
@@ -16,7 +16,7 @@ export class Browser {
   async request(url, init = {}) {
     const cookie = [this.headers.cookie, await this.jar.getCookieString(String(url))].filter(Boolean).join('; ');
     const headers = { accept: 'text/html', ...this.headers, ...(cookie && { cookie }), ...init.headers };
-    const response = await localFetch(url, { ...init, headers, redirect: 'manual' });
+    const response = await send(url, { ...init, headers });
     for (const header of response.headers.getSetCookie()) await this.jar.setCookie(header, String(url));
     return response;
   }

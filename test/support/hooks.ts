@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import { chmod, mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
@@ -16,11 +17,22 @@ export async function mochaGlobalSetup() {
   Object.assign(process.env, { TEST_RUN_FOLDER: folder, TEST_RUN_ID: basename(folder).slice(-6).toLowerCase() });
   const provide = async (setting, program, make) => {
     if (process.env[setting] || !isInstalled(program)) return;
-    const service = await make();
-    started.push(service);
-    await service.start();
-    process.env[setting] = service.url;
+    try {
+      const service = await make();
+      started.push(service);
+      await service.start();
+      process.env[setting] = service.url;
+    } catch (error) {
+      console.error(`${program} did not work, so its tests cannot run: ${error.message}`);
+    }
   };
+  for (const signal of ['SIGINT', 'SIGTERM']) {
+    process.once(signal, () => {
+      for (const service of started) void service.stop();
+      rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+      if (signal === 'SIGTERM') process.kill(process.pid, signal);
+    });
+  }
   await Promise.all([
     provide('TEST_POSTGRES_URL', 'initdb', () => scratchPostgresIn(join(folder, 'postgres'))),
     provide('TEST_REDIS_URL', 'redis-server', () => redisIn(folder)),

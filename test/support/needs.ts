@@ -39,7 +39,8 @@ const probes = {
 export function needs(...names) {
   before(async function () {
     for (const name of names) {
-      if (await probes[name]().catch(() => false)) continue;
+      // One that is named or started, and does not answer, fails with its cause.
+      if (await probes[name]()) continue;
       if (process.env.CI === 'true') throw new Error(`These tests need ${name}, and CI must provide it`);
       console.log(`    skipped: ${name} was not found`);
       this.skip();

@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import { existsSync, readdirSync } from 'node:fs';
 import { chown, mkdir, readFile, writeFile } from 'node:fs/promises';
 import { delimiter, join } from 'node:path';
@@ -27,7 +28,7 @@ function findProgram(name) {
 
 /** Spawn options for PostgreSQL and PgBouncer, which refuse to run as root. */
 async function unprivilegedIn(cwd) {
-  await mkdir(cwd);
+  await mkdir(cwd, { mode: 0o700 });
   if (process.getuid() !== 0) return { cwd };
   const [uid, gid] = ['-u', '-g'].map((flag) => Number(execFileSync('id', [flag, 'postgres'])));
   await chown(cwd, uid, gid);
@@ -43,11 +44,26 @@ export async function postgresIn(folder, locale = 'C') {
     const { code, stderr } = await launch(findProgram(program), ['-D', 'data', ...args], {}, options).exited;
     if (code !== 0) throw new Error(`${program} failed: ${stderr}`);
   };
-  await run('initdb', '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', `--locale=${locale}`, '--no-sync');
+  // Other users of the machine can reach the port.
+  const password = randomUUID();
+  await writeFile(join(folder, 'password'), password);
+  await run(
+    'initdb',
+    '-U',
+    'postgres',
+    '-A',
+    'password',
+    '--pwfile=password',
+    '-E',
+    'UTF8',
+    `--locale=${locale}`,
+    '--no-sync',
+  );
   return {
     port,
+    password,
     options,
-    url: `postgres://postgres@127.0.0.1:${port}/postgres`,
+    url: `postgres://postgres:${password}@127.0.0.1:${port}/postgres`,
     start: () => run('pg_ctl', '-l', 'log', '-o', `-p ${port} -h 127.0.0.1 -k ''`, '-w', 'start'),
     log: () => readFile(join(folder, 'log'), 'utf8'),
     /** `immediate` is a crash: the next start recovers from the write-ahead log. */
@@ -100,7 +116,7 @@ export async function pgbouncerIn(folder, postgres) {
   const port = await freePort();
   const configuration = [
     '[databases]',
-    `postgres = host=127.0.0.1 port=${postgres.port} user=postgres`,
+    `postgres = host=127.0.0.1 port=${postgres.port} user=postgres password=${postgres.password}`,
     '[pgbouncer]',
     'listen_addr = 127.0.0.1',
     `listen_port = ${port}`,

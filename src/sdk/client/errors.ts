@@ -11,6 +11,13 @@ interface Particulars extends Pick<ErrorBody, 'details' | 'currentETag'> {
 }
 
 export class MusterError extends Error {
+  // By name, since the testing kit throws muster-auth's copy of this class at code that imports muster-sdk's.
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    // biome-ignore lint/complexity/noThisInStatic: a subclass keeps the usual test
+    if (this !== MusterError) return Function.prototype[Symbol.hasInstance].call(this, value);
+    return value instanceof Error && value.name === 'MusterError';
+  }
+
   override readonly name = 'MusterError';
   readonly code: ErrorCode;
   /** Undefined when there was no answer. */

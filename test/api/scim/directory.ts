@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { methodsOf } from '../../support/api.ts';
-import { localFetch } from '../../support/dns.ts';
+import { localFetch } from '../../support/loopback.ts';
 import { newTenant } from '../../support/muster.ts';
 import { unique } from '../../support/tenant.ts';
 

@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { expectRefusal } from '../../support/api.ts';
 import { App, ids } from '../../support/app.ts';
 import { Browser } from '../../support/browser.ts';
-import { localFetch } from '../../support/dns.ts';
+import { localFetch } from '../../support/loopback.ts';
 import { newTenant } from '../../support/muster.ts';
 import { unique } from '../../support/tenant.ts';
 import { rejection } from '../../support/wait.ts';

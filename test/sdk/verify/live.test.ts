@@ -4,7 +4,7 @@ import { MINUTE, moveClock, SECOND } from '../../../src/platform/clock.ts';
 import { transact } from '../../../src/platform/work.ts';
 import { App } from '../../support/app.ts';
 import { Browser } from '../../support/browser.ts';
-import { localFetch } from '../../support/dns.ts';
+import { localFetch } from '../../support/loopback.ts';
 import { newTenant } from '../../support/muster.ts';
 import { unique } from '../../support/tenant.ts';
 import { eventually, rejection } from '../../support/wait.ts';
