@@ -1,6 +1,7 @@
 // The server's process. It lives as long as its channel to the tests, and removes its folder however they end.
 
 import { rmSync } from 'node:fs';
+import { setFlagsFromString } from 'node:v8';
 import { inIssuer } from '../model/issuers/model.ts';
 import { chosenIssuer, initialize } from '../model/lifecycle/accounts.ts';
 import { startSession } from '../model/sessions/changes.ts';
@@ -24,6 +25,8 @@ if (!process.connected) process.exit();
 let platform: Platform | undefined;
 
 tuneRuntime();
+// A test run seldom lasts long enough to repay optimizing the embedded database.
+setFlagsFromString('--wasm-tiering-budget=1000000000');
 
 const commands: Commands = {
   async start(settings) {
