@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
+import { moveClock } from '../../src/platform/clock.ts';
 import { returned } from './support/relying-party.ts';
 import { useTarget } from './support/target.ts';
 import { asksForPassword } from './support/user-agent.ts';
@@ -32,7 +33,7 @@ describe('Protocol: prompt, max_age and hints', () => {
     const agent = target.newAgent();
     const first = await target.rp.idToken({ max_age: '3600' }, agent);
     // auth_time counts whole seconds.
-    await sleep(2050);
+    await (process.env.CONFORMANCE_CREDENTIALS ? sleep(2050) : moveClock(2050));
     for (const params of [{ prompt: 'login' }, { max_age: '1' }]) {
       expect(asksForPassword(await agent.open(target.rp.request(params))), JSON.stringify(params)).to.equal(true);
     }

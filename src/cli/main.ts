@@ -4,7 +4,7 @@ import { VERSION } from '../platform/package.ts';
 import { SetupError } from '../platform/setup-error.ts';
 import { tuneRuntime } from '../server/runtime.ts';
 
-tuneRuntime();
+tuneRuntime(!['serve', 'import'].includes(process.argv[2] ?? ''));
 
 // Each command loads its code when it runs, so that --help answers at once.
 const access = () => import('./access.ts');

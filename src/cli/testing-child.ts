@@ -1,7 +1,6 @@
 // The server's process. It lives as long as its channel to the tests, and removes its folder however they end.
 
 import { rmSync } from 'node:fs';
-import { setFlagsFromString } from 'node:v8';
 import { inIssuer } from '../model/issuers/model.ts';
 import { chosenIssuer, initialize } from '../model/lifecycle/accounts.ts';
 import { startSession } from '../model/sessions/changes.ts';
@@ -24,9 +23,7 @@ if (!process.connected) process.exit();
 
 let platform: Platform | undefined;
 
-tuneRuntime();
-// A test run seldom lasts long enough to repay optimizing the embedded database.
-setFlagsFromString('--wasm-tiering-budget=1000000000');
+tuneRuntime(true);
 
 const commands: Commands = {
   async start(settings) {

@@ -42,7 +42,7 @@ export async function mochaGlobalSetup() {
 }
 
 export async function mochaGlobalTeardown() {
-  await dropDatabases();
+  if (!started.some(({ url }) => url === process.env.TEST_POSTGRES_URL)) await dropDatabases();
   await Promise.all(started.map((service) => service.stop()));
   await rm(process.env.TEST_RUN_FOLDER, { recursive: true, force: true });
 }

@@ -7,6 +7,8 @@ import { eventually } from './wait.ts';
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 const MAIN = `${ROOT}dist/cli/main.js`;
+// These processes are soon over, and would not repay collecting garbage or optimizing the embedded database.
+const BRIEF = ['--min-semi-space-size=16', '--heap-growing-percent=300', '--wasm-tiering-budget=1000000000'];
 const SETTING = /^(MUSTER_|PORT$|HOST$|DATABASE_URL$|REDIS_URL$|SMTP_URL$)/;
 
 export function launch(command, args, env = {}, options = {}) {
@@ -37,9 +39,9 @@ export function launch(command, args, env = {}, options = {}) {
 }
 
 /** Runs the built command to its end. */
-export const muster = (args, env) => launch(process.execPath, [MAIN, ...args], env).exited;
+export const muster = (args, env) => launch(process.execPath, [...BRIEF, MAIN, ...args], env).exited;
 
-export async function serve(env, command = [process.execPath, MAIN], options = {}) {
+export async function serve(env, command = [process.execPath, ...BRIEF, MAIN], options = {}) {
   const run = launch(command[0], [...command.slice(1), 'serve'], { PORT: '0', ...env }, options);
   [, run.url] = await run.printed(/Muster is running at (\S+)\n/);
   return run;

@@ -1,5 +1,9 @@
 import { randomBytes } from 'node:crypto';
+import { cachedIssuer, inIssuer } from '../../src/model/issuers/model.ts';
+import { startSession } from '../../src/model/sessions/changes.ts';
+import { SESSION_COOKIE } from '../../src/model/sessions/model.ts';
 import { hashPassword } from '../../src/model/users/passwords.ts';
+import { transact } from '../../src/platform/work.ts';
 import { apiAt, basic, call } from './api.ts';
 import { App, CALLBACK } from './app.ts';
 import { Browser } from './browser.ts';
@@ -100,11 +104,29 @@ export class Tenant {
     return apiAt(this.muster.url, `/${this.issuerId}/api/admin`, { authorization: this.authorization });
   }
 
+  /** As after a password, for tests of what comes later. The form and its hash would take a tenth of the whole run. */
+  async signedInBrowser({ id }) {
+    const { platform } = this.muster;
+    const issuer = await cachedIssuer(platform, this.issuerId);
+    const signIn = { user_id: id, domain: '', methods: ['password'], authenticated_at: Date.now() };
+    const from = { factor_shown_at: null, ip: '127.0.0.1', user_agent: 'node' };
+    const cookie = await transact(platform, (work) =>
+      startSession(inIssuer(work, issuer, { type: 'user', id }), { ...signIn, ...from }, undefined),
+    );
+    const browser = new Browser();
+    await browser.jar.setCookie(
+      `${SESSION_COOKIE}=${cookie}; Path=${new URL(this.issuerUrl).pathname}`,
+      this.issuerUrl,
+    );
+    return browser;
+  }
+
   /** A new user who is signed in, and a member of `org` with these scopes if one is given. */
   async person(org, scopes = ['member'], params = {}) {
     this.ownApp ??= this.app({ scopes: ['muster:admin'] });
-    const [app, user, browser] = [await this.ownApp, await this.user(), new Browser()];
+    const [app, user] = [await this.ownApp, await this.user()];
     if (org) await this.join(org, user, { scopes });
+    const browser = await this.signedInBrowser(user);
     const tokens = await app.signIn(user, params, browser);
     return { ...user, app, browser, tokens, api: this.apiFor(tokens) };
   }
