@@ -74,3 +74,13 @@ export function mergeMetadata(current: JsonObject, patch: JsonObject | undefined
     throw invalidField(field, `must not pass ${METADATA_BYTES} bytes once merged`);
   return merged;
 }
+
+const MAX_CLAIM_KEYS = 20;
+
+/** An operator's own claims, for an organization or a user. What is given replaces what was there. */
+export function replaceClaims(current: JsonObject, given: JsonObject | null | undefined): JsonObject {
+  const claims = given === undefined ? current : mergePatch({}, given ?? {});
+  if (Object.keys(claims).length > MAX_CLAIM_KEYS)
+    throw invalidField('claims', `must not have more than ${MAX_CLAIM_KEYS} keys`);
+  return claims;
+}

@@ -1,8 +1,11 @@
-import { type Account, type AccountClaims, errors } from 'oidc-provider';
+import type Provider from 'oidc-provider';
+import { type Account, type AccountClaims, errors, type Client as LibraryClient } from 'oidc-provider';
+import type { Client } from '../model/clients/model.ts';
 import { toSeconds } from '../platform/clock.ts';
 import { fitForJwt, membershipNamed, type OrganizationClaims, organizationClaims } from '../tokens/claim.ts';
 import type { LiveMembership } from '../tokens/memberships.ts';
 import { type Holder, signInOf } from '../tokens/read.ts';
+import { operatorsClaims } from '../tokens/user-claims.ts';
 import { recordOf } from './clients.ts';
 import { type OidcContext, stateOf } from './request-state.ts';
 
@@ -15,13 +18,25 @@ export function findAccount(ctx: OidcContext, accountId: string, token?: object)
 
   const { user, grant, memberships } = state.holder;
   const claims = claimsFor(ctx, memberships, state.accessToken?.claims.org_id ?? grant.org_id);
-  const standard = standardClaims(user);
+  const client = recordOf(ctx.oidc.client);
+  const standard = standardClaims(client, user);
   state.claims = claims;
-  return { accountId, claims: (use) => ({ ...standard, ...(use === 'id_token' ? fitForJwt(claims) : claims) }) };
+  return {
+    accountId,
+    claims: (use) => ({ ...standard, ...(use === 'id_token' ? fitForJwt(claims, client) : claims) }),
+  };
 }
 
-export function standardClaims({ id, email, email_verified, profile, updated_at }: Holder['user']): AccountClaims {
-  return { ...profile, sub: id, email, email_verified, updated_at: toSeconds(updated_at) };
+export function standardClaims(client: Client, user: Holder['user']): AccountClaims {
+  const { id, email, email_verified, profile, updated_at } = user;
+  return {
+    ...profile,
+    ...operatorsClaims(client, user),
+    sub: id,
+    email,
+    email_verified,
+    updated_at: toSeconds(updated_at),
+  };
 }
 
 /** The claim for this request: the family's own selection, or the organization that `org=` switches to. */
@@ -38,4 +53,21 @@ export function claimsFor(ctx: OidcContext, memberships: LiveMembership[], pin: 
     selected && (pin ?? selected) === selected ? organizationClaims(memberships, { ...audience, selected }) : {};
   if (!claims.org_id) throw new errors.InvalidTarget('the organization is not available to this token');
   return claims;
+}
+
+interface LibraryClaims {
+  available: Record<string, unknown>;
+  client: LibraryClient;
+  result(): Promise<Record<string, unknown>>;
+}
+
+/** The library gives out only claims that are named for all clients, and each client names its own flat claim. */
+export function allowFlatClaims(provider: Provider): void {
+  const { prototype } = (provider as unknown as { Claims: { prototype: LibraryClaims } }).Claims;
+  const { result } = prototype;
+  prototype.result = async function () {
+    const claims = await result.call(this);
+    const name = claims.organizations ? recordOf(this.client).settings.organizations.flat_claim : null;
+    return name ? { ...claims, [name]: this.available[name] } : claims;
+  };
 }

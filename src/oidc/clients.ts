@@ -9,6 +9,16 @@ import type { Realm } from './request-state.ts';
 // The library insists on a secret in clear. It gets this, which is never compared with anything.
 const UNUSED_SECRET = newSecret();
 
+// The library takes no name under .localhost for a native app's loopback. It gets this, which nothing may match.
+const UNUSED_URI = `https://unused.invalid/${newSecret()}`;
+const isUnderLocalhost = (uri: string): boolean => /^http:\/\/[^/?#]+\.localhost(:\d+)?([/?]|$)/i.test(uri);
+const withoutPort = (uri: string): string => uri.replace(/^(http:\/\/[\w.-]+):\d+(?=[/?]|$)/i, '$1');
+
+function isOwnLoopback({ type }: Client, registered: string[], uri: string): boolean {
+  const matches = (each: string): boolean => isUnderLocalhost(each) && withoutPort(each) === withoutPort(uri);
+  return type === 'native' && URL.canParse(uri) && registered.some(matches);
+}
+
 const records = new WeakMap<LibraryClient, CachedClient>();
 
 export function recordOf(client: LibraryClient | undefined): CachedClient {
@@ -19,6 +29,7 @@ export function recordOf(client: LibraryClient | undefined): CachedClient {
 
 export function libraryMetadata({ id, name, type, settings }: Client): ClientMetadata {
   const signsIn = settings.grant_types.includes('authorization_code') && settings.redirect_uris.length > 0;
+  const known = (uri: string): string => (type === 'native' && isUnderLocalhost(uri) ? UNUSED_URI : uri);
   return {
     client_id: id,
     client_name: name,
@@ -29,8 +40,8 @@ export function libraryMetadata({ id, name, type, settings }: Client): ClientMet
     client_secret: isPublic(type) ? undefined : UNUSED_SECRET,
     grant_types: settings.grant_types,
     response_types: signsIn ? ['code'] : [],
-    redirect_uris: settings.redirect_uris,
-    post_logout_redirect_uris: settings.post_logout_redirect_uris,
+    redirect_uris: settings.redirect_uris.map(known),
+    post_logout_redirect_uris: settings.post_logout_redirect_uris.map(known),
     id_token_signed_response_alg: settings.response_signature_alg,
   };
 }
@@ -51,9 +62,21 @@ export function adoptClients(provider: Provider, { platform, site }: Realm): voi
     records.set(client, record);
     return client;
   };
-  const { redirectUriAllowed } = provider.Client.prototype;
+  const { redirectUriAllowed, postLogoutRedirectUriAllowed } = provider.Client.prototype;
+  provider.Client.prototype.postLogoutRedirectUriAllowed = function (uri) {
+    const record = recordOf(this);
+    return (
+      postLogoutRedirectUriAllowed.call(this, uri) ||
+      isOwnLoopback(record, record.settings.post_logout_redirect_uris, uri)
+    );
+  };
   provider.Client.prototype.redirectUriAllowed = function (uri) {
-    return redirectUriAllowed.call(this, uri) || isTrialRedirect(platform.vault, site, this.clientId, uri);
+    const record = recordOf(this);
+    return (
+      redirectUriAllowed.call(this, uri) ||
+      isOwnLoopback(record, record.settings.redirect_uris, uri) ||
+      isTrialRedirect(platform.vault, site, this.clientId, uri)
+    );
   };
   provider.Client.prototype.compareClientSecret = function (actual) {
     return matchesHash(actual, recordOf(this).secret_hash);

@@ -90,8 +90,12 @@ export function configurationFor(realm: Realm): Configuration {
       long: { ...cookie, path, signed: false },
       short: { ...cookie, signed: true },
     },
-    clientBasedCORS: (_ctx, origin, client) =>
-      origin !== 'null' && recordOf(client).settings.redirect_uris.some((uri) => new URL(uri).origin === origin),
+    clientBasedCORS: (_ctx, origin, client) => {
+      const { redirect_uris, allowed_origins } = recordOf(client).settings;
+      return (
+        origin !== 'null' && [...allowed_origins, ...redirect_uris.map((uri) => new URL(uri).origin)].includes(origin)
+      );
+    },
     renderError: (ctx, out, error) => renderError(realm, ctx, out, error),
 
     features: {

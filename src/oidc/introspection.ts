@@ -3,6 +3,7 @@ import { cachedClient, holdsMemberships } from '../model/clients/model.ts';
 import { isJsonObject } from '../platform/json.ts';
 import { organizationClaims } from '../tokens/claim.ts';
 import { signInOf } from '../tokens/read.ts';
+import { operatorsClaims } from '../tokens/user-claims.ts';
 import { recordOf } from './clients.ts';
 import { type OidcContext, type Realm, stateOf } from './request-state.ts';
 
@@ -23,6 +24,7 @@ export async function completeIntrospection({ platform, site }: Realm, ctx: Oidc
     ? {
         ...ctx.body,
         ...(accessToken && { sub: accessToken.claims.sub, aud: accessToken.claims.aud }),
+        ...(holder && operatorsClaims(client, holder.user)),
         ...(isMember &&
           organizationClaims(memberships, {
             client,

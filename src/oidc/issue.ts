@@ -5,6 +5,7 @@ import { now, SECOND, toSeconds } from '../platform/clock.ts';
 import { signAccessToken } from '../tokens/access-tokens.ts';
 import { hashSingleUse, revokeGrant } from '../tokens/grants.ts';
 import { readVersionedMemberships } from '../tokens/memberships.ts';
+import { userClaimsInAccessToken } from '../tokens/user-claims.ts';
 import { exchange, storeClientToken } from '../tokens/write.ts';
 import { claimsFor } from './account.ts';
 import { recordOf } from './clients.ts';
@@ -82,6 +83,7 @@ async function issueToUser({ platform, site, keys }: Realm, ctx: OidcContext): P
     cnf: boundTo(draft),
     ...lifetime(ctx),
     claims_version: presented.claimsVersion,
+    ...userClaimsInAccessToken(client, holder.user, holder.grant),
     ...claims,
   });
   const rotating = presented.kind === 'refresh token';

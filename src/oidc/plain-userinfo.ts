@@ -29,7 +29,7 @@ export async function answerPlainUserinfo(platform: Platform, site: Site, ctx: C
   const client = await cachedClient(platform, site.issuer.id, claims.client_id);
   if (!client) return false;
 
-  const known: Record<string, unknown> = standardClaims(user);
+  const known: Record<string, unknown> = standardClaims(client, user);
   const body: Record<string, unknown> = {};
   for (const scope of scopes) for (const name of namesByScope[scope] ?? []) body[name] = known[name];
   const signIn = signInOf({ grant, user, memberships });

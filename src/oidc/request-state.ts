@@ -25,6 +25,8 @@ interface RequestState {
   /** Read with the presented token, in the same statement. */
   holder?: Holder;
   presented?: { kind: SingleUseKind; value: string; claimsVersion: number };
+  /** The refresh asks for a token for Muster's own APIs, and its client may. */
+  refreshesForIssuer?: boolean;
   accessToken?: LiveAccessToken;
   /** What was found before the request was handed to the library. */
   alreadyRead?: { jwt: string; token: LiveAccessToken | undefined };

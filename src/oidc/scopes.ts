@@ -1,9 +1,9 @@
 import { decodeJwt } from 'jose';
 import type Provider from 'oidc-provider';
 import { errors, type Client as LibraryClient, type ResourceServer } from 'oidc-provider';
-import { mayAskFor, OIDC_SCOPES } from '../model/clients/model.ts';
+import { hasMultiResource, mayAskFor, OIDC_SCOPES } from '../model/clients/model.ts';
 import { recordOf } from './clients.ts';
-import { type OidcContext, textParam } from './request-state.ts';
+import { type OidcContext, stateOf, textParam } from './request-state.ts';
 
 export const CLAIMS_BY_SCOPE = {
   openid: [
@@ -16,6 +16,7 @@ export const CLAIMS_BY_SCOPE = {
     'organizations_overflow',
     'org_id',
     'active_org_id',
+    'user_claims',
   ],
   email: ['email', 'email_verified'],
   phone: ['phone_number', 'phone_number_verified'],
@@ -72,8 +73,12 @@ export function settleScopes(ctx: OidcContext): void {
     throw new errors.InvalidScope('ask for openid, or a scope that the client lists', '');
 }
 
-export function resourceServer(_ctx: OidcContext, resource: string, client: LibraryClient): ResourceServer {
+export function resourceServer(ctx: OidcContext, resource: string, client: LibraryClient): ResourceServer {
   const { resources, scopes } = recordOf(client).settings;
+  if (stateOf(ctx).refreshesForIssuer)
+    return { scope: [...OIDC_SCOPES, ...scopes].join(' '), audience: resource, accessTokenFormat: 'opaque' };
+  if (resource === stateOf(ctx).site?.url && hasMultiResource(recordOf(client)))
+    throw new errors.InvalidTarget('the issuer can be named as a resource only in a refresh');
   if (!resources.includes(resource)) throw new errors.InvalidTarget('the client does not list this resource');
   return { scope: scopes.join(' '), audience: resource, accessTokenFormat: 'opaque' };
 }

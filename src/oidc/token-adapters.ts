@@ -1,11 +1,14 @@
 import { type Adapter, type AdapterPayload, errors } from 'oidc-provider';
+import { cachedClient, hasMultiResource } from '../model/clients/model.ts';
 import { now, SECOND, toSeconds } from '../platform/clock.ts';
 import { unverifiedClaims } from '../tokens/access-tokens.ts';
 import { createGrant, hashSingleUse, revokeGrant, type SingleUseKind } from '../tokens/grants.ts';
 import { readAccessToken, readSingleUse, readStoredAccessToken } from '../tokens/read.ts';
+import { familyScopes } from '../tokens/user-claims.ts';
 import { revokeAccessToken } from '../tokens/write.ts';
 import { recordOf } from './clients.ts';
 import { JWT_ALIAS } from './jwt-alias.ts';
+import { grantForRefresh } from './multi-resource.ts';
 import { currentContext, type Realm, stateOf } from './request-state.ts';
 
 // Spending and storing are left to issue.ts, which does both in one write. Deleting a grant revokes its tokens.
@@ -57,15 +60,17 @@ export function accessTokenAdapter({ platform, site }: Realm, holder: 'user' | '
       state.holder = grant && user && { grant, user, memberships };
       const { jti, iat, exp, scope, sid, client_id: clientId } = claims;
       const aud = claims.aud === clientId ? undefined : claims.aud;
+      const atUserinfo = aud && grant && currentContext().oidc.route === 'userinfo';
+      const client = atUserinfo && (await cachedClient(platform, site.issuer.id, clientId));
       return {
         ...grant?.request,
         jti,
         iat,
         exp,
-        scope,
         sid,
         clientId,
-        aud,
+        // There a multi_resource client's token stands for its whole family, whatever its resource.
+        ...(client && hasMultiResource(client) ? { scope: familyScopes(grant).join(' ') } : { scope, aud }),
         jkt: claims.cnf?.jkt,
         accountId: user?.id,
         grantId: grant?.id,
@@ -125,8 +130,10 @@ export async function findSingleUse(
   const ctx = currentContext();
   const token = await readSingleUse(realm.platform, realm.site, kind, value);
   if (!token) return undefined;
-  Object.assign(stateOf(ctx), { holder: token, presented: { kind, value, claimsVersion: token.claims_version } });
-  const { grant, consumed_at } = token;
+  const { consumed_at } = token;
+  const grant = kind === 'refresh token' ? grantForRefresh(realm.site, ctx, token.grant) : token.grant;
+  const presented = { kind, value, claimsVersion: token.claims_version };
+  Object.assign(stateOf(ctx), { holder: { ...token, grant }, presented });
   const grace =
     kind === 'refresh token' && ctx.oidc.route === 'token' ? recordOf(ctx.oidc.client).settings.refresh_grace : 0;
   const withinGrace = grace > 0 && consumed_at !== null && consumed_at > now() - grace * SECOND;

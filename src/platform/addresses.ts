@@ -28,3 +28,20 @@ export function normalizeEmail(input: string): string | undefined {
 export function domainOf(email: string): string {
   return email.slice(email.lastIndexOf('@') + 1);
 }
+
+export const LOOK_ALIKE =
+  'must not have full-width, styled or invisible characters or mixed alphabets, which pass for another address';
+
+/** Refused for a new account only, since those that are stored must go on working. */
+export function isLookAlike(email: string): boolean {
+  // Thai and Lao write "am" with a letter that NFKC would take apart.
+  const letters = email.replace(/[\u0e33\u0eb3]/g, '');
+  const mixesAlphabets = /\p{sc=Latin}[\p{sc=Cyrillic}\p{sc=Greek}]|[\p{sc=Cyrillic}\p{sc=Greek}]\p{sc=Latin}/u.test(
+    email,
+  );
+  return (
+    mixesAlphabets ||
+    letters.normalize('NFKC') !== letters.normalize('NFC') ||
+    /\p{Default_Ignorable_Code_Point}/u.test(email)
+  );
+}

@@ -24,8 +24,11 @@ export function isPublicAddress(ip: string): boolean {
   return address.range() === 'unicast';
 }
 
+export const LOOPBACK_HOSTS = ['localhost', '127.0.0.1', '[::1]'];
+
+/** As a browser sees it, which never looks up a name under `.localhost` (RFC 6761). */
 export function isLoopbackHost(hostname: string): boolean {
-  return ['localhost', '127.0.0.1', '[::1]'].includes(hostname);
+  return LOOPBACK_HOSTS.includes(hostname) || hostname.endsWith('.localhost');
 }
 
 /** What counts as one sender: an IPv4 address, or an IPv6 /64, since whoever has one address there has them all. */

@@ -8,28 +8,30 @@ import { SECOND } from '../platform/clock.ts';
 import { isId } from '../platform/ids.ts';
 import { hashSecret } from '../platform/secrets.ts';
 import { fitForJwt, type OrganizationClaims } from './claim.ts';
+import type { UserClaims } from './user-claims.ts';
 
 /** The claims of RFC 9068, and ours. */
-export type AccessClaims = OrganizationClaims & {
-  iss: string;
-  jti: string;
-  sub: string;
-  client_id: string;
-  aud: string;
-  iat: number;
-  exp: number;
-  /** The last change that it has seen. Signals with a higher version came after it. */
-  claims_version: number;
-  scope?: string;
-  sid?: string;
-  /** Its family outlives a logout. `scope` cannot say so: a token for a resource has only that resource's scopes. */
-  offline?: true;
-  auth_time?: number;
-  amr?: string[];
-  acr?: string;
-  /** The DPoP key that it is bound to. */
-  cnf?: { jkt: string };
-};
+export type AccessClaims = OrganizationClaims &
+  UserClaims & {
+    iss: string;
+    jti: string;
+    sub: string;
+    client_id: string;
+    aud: string;
+    iat: number;
+    exp: number;
+    /** The last change that it has seen. Signals with a higher version came after it. */
+    claims_version: number;
+    scope?: string;
+    sid?: string;
+    /** Its family outlives a logout. `scope` cannot say so: a token for a resource has only that resource's scopes. */
+    offline?: true;
+    auth_time?: number;
+    amr?: string[];
+    acr?: string;
+    /** The DPoP key that it is bound to. */
+    cnf?: { jkt: string };
+  };
 
 export interface AccessToken {
   jwt: string;
@@ -46,8 +48,10 @@ export async function signAccessToken(
 ): Promise<AccessToken> {
   // Ordered by time, so that new rows land together in the index.
   const jti = v7();
-  const payload = { iss: site.url, jti, client_id: client.id, ...fitForJwt(claims) };
-  const jwt = await signJwt(keys, client.settings.response_signature_alg, 'at+jwt', payload);
+  const payload = { iss: site.url, jti, client_id: client.id, ...fitForJwt(claims, client) };
+  // Without a resource its audience is an ID token's, and only the type tells the two apart.
+  const typ = claims.aud === client.id ? 'at+jwt' : client.settings.access_token_typ;
+  const jwt = await signJwt(keys, client.settings.response_signature_alg, typ, payload);
   return { jwt, jti, hash: hashSecret(jwt), expiresAt: claims.exp * SECOND };
 }
 

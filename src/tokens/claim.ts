@@ -5,6 +5,7 @@ import type { Client } from '../model/clients/model.ts';
 import { effectiveScopes } from '../model/memberships/scopes.ts';
 import { toSeconds } from '../platform/clock.ts';
 import { jsonBytes } from '../platform/json.ts';
+import { flatten } from '../sdk/verify/flat-claim.ts';
 import type { LiveMembership } from './memberships.ts';
 
 const JWT_BUDGET_BYTES = 4096;
@@ -87,14 +88,18 @@ export function organizationClaims(memberships: LiveMembership[], audience: Audi
   if (selected && organizations.length > 0) claims.org_id = selected;
   if (active && memberships.some(({ id, status }) => id === active && status === 'active'))
     claims.active_org_id = active;
-  return claims;
+  const flat = client?.settings.organizations.flat_claim;
+  return flat ? { ...claims, [flat]: flatten(organizations) } : claims;
 }
 
 /** A JWT travels in a header, so a long array is left out of it whole; cut short, it would pass for complete. */
-export function fitForJwt(claims: OrganizationClaims): OrganizationClaims {
-  const { organizations, organizations_step_up: heldBack, ...rest } = claims;
-  const size = (organizations ? jsonBytes(organizations) : 0) + (heldBack ? jsonBytes(heldBack) : 0);
-  return size > JWT_BUDGET_BYTES ? { ...rest, organizations_overflow: true } : claims;
+export function fitForJwt<Claims extends OrganizationClaims>(claims: Claims, client: Client | undefined): Claims {
+  const lists = ['organizations', 'organizations_step_up', client?.settings.organizations.flat_claim];
+  const entries = Object.entries(claims);
+  const size = entries.reduce((sum, [name, value]) => sum + (lists.includes(name) ? jsonBytes(value) : 0), 0);
+  if (size <= JWT_BUDGET_BYTES) return claims;
+  const rest = Object.fromEntries(entries.filter(([name]) => !lists.includes(name)));
+  return { ...rest, organizations_overflow: true } as Claims;
 }
 
 /** The membership that `org=` names, by id or by slug. */

@@ -42,5 +42,7 @@ export async function explainClaim(
     const reason = blocked ? ('user_blocked' as const) : exclusionOf(membership, audience);
     return reason ? [{ id: membership.id, name: membership.name, reason }] : [];
   });
-  return { ...claims, ...fitForJwt(claims), excluded, session_id: session?.id ?? null };
+  const { organizations, organizations_step_up } = claims;
+  const { organizations_overflow } = fitForJwt(claims, client);
+  return { organizations, organizations_step_up, organizations_overflow, excluded, session_id: session?.id ?? null };
 }

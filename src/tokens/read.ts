@@ -13,7 +13,7 @@ import { clientMembershipsSql, type LiveMembership, membershipsSql } from './mem
 /** All that lies behind a token, as one statement saw it. A blocked or deleted user's token finds nothing. */
 export interface Holder {
   grant: Grant;
-  user: Pick<User, 'id' | 'email' | 'email_verified' | 'profile' | 'updated_at'>;
+  user: Pick<User, 'id' | 'email' | 'email_verified' | 'profile' | 'claims' | 'updated_at'>;
   memberships: LiveMembership[];
 }
 
@@ -42,7 +42,7 @@ interface StoredAccessToken extends LiveAccessToken {
 const holderColumns = (pin: string): string => `
   to_json(g) AS grant,
   json_build_object('id', u.id, 'email', u.email, 'email_verified', u.email_verified,
-                    'profile', u.profile, 'updated_at', u.updated_at) AS user,
+                    'profile', u.profile, 'claims', u.claims, 'updated_at', u.updated_at) AS user,
   ${membershipsSql('g.issuer_id', 'g.user_id', pin)} AS memberships`;
 
 // Each limit makes its lookup a query of its own, so they run in this order however small the tables were when planned.

@@ -2,7 +2,7 @@ import type { Context } from 'koa';
 import { isCrossOrigin, presentedToken } from '../../http/credentials.ts';
 import { ApiError } from '../../http/errors.ts';
 import type { SignIn } from '../../model/assurance/assurance.ts';
-import { type Client, cachedClient } from '../../model/clients/model.ts';
+import { type Client, cachedClient, hasMultiResource } from '../../model/clients/model.ts';
 import { findSession, SESSION_COOKIE, type Session, signInOfSession } from '../../model/sessions/model.ts';
 import { holdAccessToken, holdSignIn } from '../../model/sessions/standing.ts';
 import { arrivalOf, type Site } from '../../model/sites/site.ts';
@@ -96,7 +96,10 @@ export async function checkAccessToken(
   const client = claims && (await cachedClient(platform, site.issuer.id, claims.client_id));
   if (!claims || !client) throw unauthorized('The access token is not valid.');
   if (claims.cnf || scheme === 'dpop') await checkPossession(platform, ctx, site, claims);
-  if (claims.aud !== client.id) throw unauthorized('The access token was issued for another resource.');
+  // Not one that was authorized for that address, as an earlier release let a client list it.
+  const isForIssuer =
+    claims.aud === site.url && grant && hasMultiResource(client) && ![grant.request.resource].flat().includes(site.url);
+  if (claims.aud !== client.id && !isForIssuer) throw unauthorized('The access token was issued for another resource.');
   return { claims, client, grant, user };
 }
 

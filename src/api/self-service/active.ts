@@ -3,6 +3,7 @@ import { type Route, routesBehind } from '../../http/route.ts';
 import { Id, Nullable, Shape } from '../../http/schema.ts';
 import { activateInSession } from '../../model/sessions/changes.ts';
 import { getUser } from '../../model/users/model.ts';
+import { nameOf } from '../../model/users/names.ts';
 import { reissue } from '../../tokens/reissue.ts';
 import { usableOrganizationIds } from '../callers/rights.ts';
 import { memberDoor, type UserWork, userDoor } from './door.ts';
@@ -43,7 +44,7 @@ export const activeRoutes: Route[] = [
         const cookie = await activateInSession(work, session, active_org_id);
         if (cookie) work.afterCommit(() => work.renewCookie(cookie));
       }
-      // A third party gets no new tokens, so its family carries the hint from its next refresh.
+      // A family that is not replaced carries the hint from its next refresh.
       if (token)
         await work.db('grants').where({ issuer_id: work.issuer.id, id: token.grant.id }).update({ active_org_id });
       return {
@@ -68,7 +69,7 @@ export const activeRoutes: Route[] = [
     async handle({ work }) {
       const { id, email, email_verified, profile } = await getUser(work, { user_id: work.caller.userId }, false);
       const active = (await usableOrganizationIds(work)).find((orgId) => orgId === work.caller.activeOrgId);
-      return { id, email, email_verified, name: profile.name ?? null, active_org_id: active ?? null };
+      return { id, email, email_verified, name: nameOf(profile), active_org_id: active ?? null };
     },
   }),
 ];

@@ -6,7 +6,7 @@ import { countOf } from '../../platform/database.ts';
 import { newId } from '../../platform/ids.ts';
 import { outboundProblem } from '../../platform/outbound.ts';
 import { hashSecret, newSecret } from '../../platform/secrets.ts';
-import type { IssuerWork } from '../issuers/model.ts';
+import { type IssuerWork, issuerUrl } from '../issuers/model.ts';
 import { type OrganizationWork, requireActive } from '../organizations/model.ts';
 import { protectOperator, requireOperatorRights } from '../organizations/super-admin.ts';
 import {
@@ -34,6 +34,7 @@ export async function createClient(
   origin: Partial<Pick<Client, 'org_id' | 'self_registered'>> = {},
 ): Promise<ClientAndSecret> {
   checkOutbound(work, fields);
+  checkResources(work, [], fields);
   const settings = mergeSettings(type, defaultSettings(type), fields);
   const secret = settings.token_endpoint_auth_method.startsWith('client_secret') ? newSecret() : undefined;
   const client: Client = {
@@ -77,6 +78,7 @@ export function updateClient(work: IssuerWork, client: Client, changes: ClientCh
     throw invalidField('scopes', 'cannot have ssf.manage or ssf.read for a service or a client that registered itself');
   }
   checkOutbound(work, changes);
+  checkResources(work, client.settings.resources, changes);
   return save(work, client, {
     name: changes.name ?? client.name,
     settings: mergeSettings(client.type, client.settings, changes),
@@ -104,6 +106,13 @@ function checkOutbound({ settings }: IssuerWork, fields: ClientChanges): void {
     const problem = fields[field] && outboundProblem(settings.outboundAllow, fields[field]);
     if (problem) throw invalidField(field, problem);
   }
+}
+
+// One that an earlier release let in may stay, so that its client can still be saved. Its tokens open nothing here.
+function checkResources({ settings, issuer }: IssuerWork, held: string[], { resources = [] }: ClientChanges): void {
+  const isIssuer = (uri: string): boolean => uri.replace(/\/$/, '') === issuerUrl(settings, issuer.id);
+  const index = resources.findIndex((uri) => isIssuer(uri) && !held.includes(uri));
+  if (index >= 0) throw invalidField(`resources.${index}`, 'cannot be the issuer itself; turn on multi_resource');
 }
 
 // Whoever controls a client with muster:admin can collect an operator's token.

@@ -42,6 +42,10 @@ export function mayAskFor({ settings }: Client, scope: string): boolean {
   return OIDC_SCOPES.includes(scope) || settings.scopes.includes(scope);
 }
 
+export function hasMultiResource({ settings }: Client): boolean {
+  return settings.first_party && settings.multi_resource;
+}
+
 /** Whether its own tokens carry the claim. */
 export function holdsMemberships({ type, org_id }: Client): boolean {
   return type === 'agent' || org_id !== null;
@@ -88,7 +92,7 @@ export function presentClient(client: Client): ClientView {
 }
 
 export function presentAgent({ id, name, settings, metadata, created_at, updated_at }: Client): AgentView {
-  const { scopes, resources, response_signature_alg, access_token_ttl, organizations } = settings;
-  const tokens = { scopes, resources, response_signature_alg, access_token_ttl, organizations };
+  const { scopes, resources, response_signature_alg, access_token_ttl, access_token_typ, organizations } = settings;
+  const tokens = { scopes, resources, response_signature_alg, access_token_ttl, access_token_typ, organizations };
   return { id, name, ...tokens, metadata, created_at, updated_at };
 }

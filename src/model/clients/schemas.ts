@@ -25,6 +25,13 @@ const claimSetting = {
   mode: Choice(['all', 'allowlist', 'none']),
   ids: Type.Array(Id('org'), { maxItems: 1000, description: 'The organizations that allowlist lets through.' }),
   include: Type.Array(Choice(['name', 'slug', 'groups']), { maxItems: 3 }),
+  flat_claim: Nullable(
+    Type.String({
+      pattern: '^[A-Za-z][\\w:./-]{0,99}$',
+      'x-hint': 'must be a claim name, such as groups',
+      description: 'A claim that repeats the entries as a list of strings: org_… and org_…:scope.',
+    }),
+  ),
 };
 
 const tokenSettings = {
@@ -32,6 +39,9 @@ const tokenSettings = {
   resources: Uris('The values that it may send as resource.'),
   response_signature_alg: Choice(SIGNING_ALGORITHMS),
   access_token_ttl: Seconds(1, 86_400),
+  access_token_typ: Choice(['at+jwt', 'JWT'], {
+    description: 'JWT is for libraries that refuse the other, and applies only to tokens with a resource.',
+  }),
 };
 
 export const settings = {
@@ -39,6 +49,12 @@ export const settings = {
   redirect_uris: Uris('Matched exactly; a native app’s loopback address may use any port.'),
   post_logout_redirect_uris: Uris('Where logout may return to.'),
   backchannel_logout_uri: Nullable(WebUrl),
+  initiate_login_uri: Nullable(WebUrl),
+  allowed_origins: Uris('Origins that may call from a browser, beside those of its redirect URIs.'),
+  access_token_claims: Type.Array(Choice(['email', 'name']), { maxItems: 2 }),
+  multi_resource: Type.Boolean({
+    description: 'A first-party client may refresh for any resource that it lists, or for the issuer’s own APIs.',
+  }),
   grant_types: Type.Array(Choice(['authorization_code', 'refresh_token', 'client_credentials', DEVICE_GRANT]), {
     maxItems: 10,
   }),

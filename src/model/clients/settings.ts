@@ -1,15 +1,18 @@
 import { createPublicKey } from 'node:crypto';
 import { invalidField } from '../../http/errors.ts';
 import { given, isJsonObject } from '../../platform/json.ts';
-import { isLoopbackHost } from '../../platform/networks.ts';
+import { isClaimNameInUse } from './claim-names.ts';
 import { isPublic } from './model.ts';
 import type { ClientChanges, ClientSettings, ClientType } from './schemas.ts';
+import { originProblem, redirectProblem, uriProblem } from './uris.ts';
 
 export function defaultSettings(type: ClientType): ClientSettings {
   return {
     redirect_uris: [],
     post_logout_redirect_uris: [],
     backchannel_logout_uri: null,
+    initiate_login_uri: null,
+    allowed_origins: [],
     grant_types: isMachine(type) ? ['client_credentials'] : ['authorization_code', 'refresh_token'],
     scopes: [],
     resources: [],
@@ -19,10 +22,13 @@ export function defaultSettings(type: ClientType): ClientSettings {
     introspects: [],
     response_signature_alg: 'RS256',
     access_token_ttl: 30 * 60,
+    access_token_typ: 'at+jwt',
+    access_token_claims: [],
+    multi_resource: false,
     refresh_token_ttl: 7 * 24 * 60 * 60,
     refresh_grace: 10,
     first_party: true,
-    organizations: { mode: 'all', ids: [], include: [] },
+    organizations: { mode: 'all', ids: [], include: [], flat_claim: null },
   };
 }
 
@@ -37,6 +43,11 @@ export function mergeSettings(type: ClientType, current: ClientSettings, changes
   checkEach(settings, 'redirect_uris', (uri) => redirectProblem(type, uri));
   checkEach(settings, 'post_logout_redirect_uris', (uri) => redirectProblem(type, uri));
   checkEach(settings, 'resources', uriProblem);
+  checkEach(settings, 'allowed_origins', originProblem);
+  const entrance = settings.initiate_login_uri && redirectProblem('web', settings.initiate_login_uri);
+  if (entrance) throw invalidField('initiate_login_uri', entrance);
+  if (isClaimNameInUse(settings.organizations.flat_claim ?? ''))
+    throw invalidField('organizations.flat_claim', 'is the name of another claim');
   return settings;
 }
 
@@ -77,29 +88,11 @@ function checkGrants(type: ClientType, grants: ClientSettings['grant_types']): v
 
 function checkEach(
   settings: ClientSettings,
-  field: 'redirect_uris' | 'post_logout_redirect_uris' | 'resources',
+  field: 'redirect_uris' | 'post_logout_redirect_uris' | 'resources' | 'allowed_origins',
   problemOf: (uri: string) => string | undefined,
 ): void {
   for (const [index, uri] of settings[field].entries()) {
     const problem = problemOf(uri);
     if (problem) throw invalidField(`${field}.${index}`, problem);
   }
-}
-
-function uriProblem(uri: string): string | undefined {
-  if (!URL.canParse(uri) || /[\s\p{Cc}]/u.test(uri)) return 'must be an absolute URI';
-  return uri.includes('#') ? 'must have no fragment' : undefined;
-}
-
-function redirectProblem(type: ClientType, uri: string): string | undefined {
-  const url = URL.parse(uri);
-  if (!url || uriProblem(uri)) return uriProblem(uri);
-  if (url.hostname.includes('*') || url.username || url.password) return 'must have no wildcard or credentials';
-  if (url.protocol === 'https:') {
-    return type === 'native' && isLoopbackHost(url.hostname) ? 'must be http for a native app’s loopback' : undefined;
-  }
-  if (url.protocol === 'http:') return isLoopbackHost(url.hostname) ? undefined : 'must be https, or http to loopback';
-  if (type !== 'native') return 'must be https, or http to loopback; only a native client has a scheme of its own';
-  // RFC 8252, section 7.1. It also keeps out javascript: and data:.
-  return url.protocol.includes('.') ? undefined : 'must have a scheme in reverse domain form, such as com.example.app';
 }

@@ -1,5 +1,5 @@
-import { conflict, invalidField } from '../../http/errors.ts';
-import { mergeMetadata } from '../../http/validate.ts';
+import { conflict } from '../../http/errors.ts';
+import { mergeMetadata, replaceClaims } from '../../http/validate.ts';
 import { given, mergePatch } from '../../platform/json.ts';
 import { checkCustomCss } from '../branding/css.ts';
 import { connectionAfter, connectionKey, verifiedDomains } from '../connections/connection.ts';
@@ -8,8 +8,6 @@ import { limitsAfter } from './limits.ts';
 import { findOrganization, type Organization } from './model.ts';
 import { details, type OrganizationChanges } from './schemas.ts';
 import { freeSlug, requireSlug } from './slugs.ts';
-
-const MAX_CLAIM_KEYS = 20;
 
 export const DUPLICATES = {
   organizations_name: 'An organization with this name already exists.',
@@ -29,10 +27,7 @@ export async function withFields(
   fields: OrganizationChanges,
 ): Promise<Organization> {
   const name = fields.name === undefined ? current.name : (fields.name?.trim() ?? null);
-  const claims = fields.claims === undefined ? current.claims : mergePatch({}, fields.claims ?? {});
-  if (Object.keys(claims).length > MAX_CLAIM_KEYS) {
-    throw invalidField('claims', `must not have more than ${MAX_CLAIM_KEYS} keys`);
-  }
+  const claims = replaceClaims(current.claims, fields.claims);
   const { invitation_enabled, default_locale, default_login_methods } = fields;
   const { logo_url, ...branding } = fields.branding ?? {};
   checkCustomCss(fields.branding?.custom_css, 'custom_css');

@@ -17,9 +17,7 @@ export const OPERATOR_RIGHTS = [
 export type OperatorRight = (typeof OPERATOR_RIGHTS)[number];
 
 /** The Core API's rights over one issuer, which open the rest of the console to a plain member. */
-export const CONSOLE_RIGHTS = KEY_SCOPES.filter(
-  (scope) => /^(issuers|events)/.test(scope) && !scope.includes('agents'),
-);
+export const CONSOLE_RIGHTS = KEY_SCOPES.filter((scope) => /^(issuers|events)/.test(scope));
 
 export async function superAdminOrganization(work: IssuerWork, lock = false): Promise<Organization> {
   const organization = organizationsOf(work).where({ is_super_admin: true }).first();

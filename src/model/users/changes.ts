@@ -1,13 +1,15 @@
+import { isDeepStrictEqual } from 'node:util';
 import { refusingDuplicates } from '../../http/errors.ts';
-import { mergeMetadata } from '../../http/validate.ts';
+import { mergeMetadata, replaceClaims } from '../../http/validate.ts';
 import { recordEvent } from '../../journal/record.ts';
+import { noteSignal } from '../../journal/signals.ts';
 import { nextVersion, now } from '../../platform/clock.ts';
 import { newId } from '../../platform/ids.ts';
 import { mergePatch } from '../../platform/json.ts';
 import type { IssuerWork } from '../issuers/model.ts';
 import { protectOperator } from '../organizations/super-admin.ts';
 import { endAllSessions } from '../sessions/changes.ts';
-import { getUser, isUnproven, presentUser, requireEmail, type User } from './model.ts';
+import { getUser, isUnproven, presentUser, requireEmail, requireNewEmail, type User } from './model.ts';
 import type { NewUser, UserChanges } from './schemas.ts';
 
 export const DUPLICATES = { users_email: 'A user with this email address already exists.' };
@@ -19,7 +21,7 @@ export function draftUser(work: IssuerWork, fields: Hashed<NewUser>, selfRegiste
   return {
     issuer_id: work.issuer.id,
     id: newId('usr'),
-    email: requireEmail(fields.email, 'email'),
+    email: requireNewEmail(fields.email, 'email'),
     email_verified: fields.email_verified ?? false,
     self_registered: selfRegistered,
     once_verified: fields.email_verified ?? false,
@@ -28,6 +30,7 @@ export function draftUser(work: IssuerWork, fields: Hashed<NewUser>, selfRegiste
     sign_in_epoch: 0,
     profile: mergePatch({}, fields.profile),
     metadata: mergeMetadata({}, fields.metadata),
+    claims: replaceClaims({}, fields.claims),
     status: fields.status ?? 'active',
     created_at: now(),
     updated_at: now(),
@@ -45,17 +48,21 @@ export async function createUser(work: IssuerWork, fields: Hashed<NewUser>, self
 
 export async function updateUser(work: IssuerWork, user: User, changes: Hashed<UserChanges>): Promise<User> {
   const email = changes.email === undefined ? user.email : requireEmail(changes.email, 'email');
+  if (email !== user.email) requireNewEmail(email, 'email');
   const saved = await saveUser(work, user, {
     email,
     email_verified: changes.email_verified ?? (user.email_verified && email === user.email),
     password_hash: changes.password_hash ?? user.password_hash,
     profile: mergePatch(user.profile, changes.profile),
     metadata: mergeMetadata(user.metadata, changes.metadata),
+    claims: replaceClaims(user.claims, changes.claims),
     status: changes.status ?? user.status,
     // A password that an operator sets owes nothing to the one before.
     ...(changes.password_hash &&
       work.actor.id !== user.id && { on_providers_word: user.on_providers_word.filter((part) => part !== 'password') }),
   });
+  if (!isDeepStrictEqual(saved.claims, user.claims))
+    noteSignal(work, { type: 'token-claims-change', member_id: user.id, outdates: ['token'], reason: 'user_updated' });
   if (changes.status === 'blocked') await endAllSessions(work, user.id, 'user_blocked');
   else if (changes.password_hash) await endAllSessions(work, user.id, 'password_changed');
   return getUser(work, { user_id: saved.id }, false);

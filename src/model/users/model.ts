@@ -1,5 +1,5 @@
 import { found, invalidField } from '../../http/errors.ts';
-import { normalizeEmail } from '../../platform/addresses.ts';
+import { isLookAlike, LOOK_ALIKE, normalizeEmail } from '../../platform/addresses.ts';
 import { type Rows, rowsOf } from '../../platform/database.ts';
 import type { JsonObject } from '../../platform/json.ts';
 import type { IssuerWork } from '../issuers/model.ts';
@@ -17,6 +17,7 @@ export interface User {
   sign_in_epoch: number;
   profile: Profile;
   metadata: JsonObject;
+  claims: JsonObject;
   status: 'active' | 'blocked';
   created_at: number;
   updated_at: number;
@@ -49,8 +50,14 @@ export function requireEmail(input: string, field: string): string {
   return email;
 }
 
+export function requireNewEmail(input: string, field: string): string {
+  const email = requireEmail(input, field);
+  if (isLookAlike(email)) throw invalidField(field, LOOK_ALIKE);
+  return email;
+}
+
 export function presentUser(user: User): UserView {
-  const { id, email, email_verified, profile, metadata, created_at, updated_at, deleted_at } = user;
+  const { id, email, email_verified, profile, metadata, claims, created_at, updated_at, deleted_at } = user;
   const status = deleted_at === null ? user.status : 'deleted';
-  return { id, email, email_verified, status, profile, metadata, created_at, updated_at, deleted_at };
+  return { id, email, email_verified, status, profile, metadata, claims, created_at, updated_at, deleted_at };
 }

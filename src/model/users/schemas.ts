@@ -2,6 +2,7 @@ import Type, { type Static } from 'typebox';
 import {
   Choice,
   Email,
+  FreeObject,
   Id,
   Metadata,
   Nullable,
@@ -51,12 +52,17 @@ export const Profile = Shape(
 );
 export type Profile = Static<typeof Profile>;
 
+const Claims = FreeObject(1024, {
+  description: 'In first-party clients’ tokens as user_claims. An update replaces it. 20 keys and 1 KB at most.',
+});
+
 const changeable = optional({
   email_verified: Type.Boolean(),
   password: Text(1024, { description: 'From 8 to 256 characters, and not easy to guess.' }),
   password_hash: Text(1024, { description: 'A bcrypt, Argon2, scrypt or PBKDF2 hash, in place of a password.' }),
   profile: Profile,
   metadata: Metadata,
+  claims: Nullable(Claims),
   status: Choice(['active', 'blocked']),
 });
 
@@ -76,6 +82,7 @@ export const UserView = Shape(
     status: UserStatus,
     profile: Profile,
     metadata: Metadata,
+    claims: Claims,
     ...timestamps,
     deleted_at: Nullable(Time),
   },

@@ -62,8 +62,8 @@ export type Profile = { name?: string | null; given_name?: string | null; family
     phone_number_verified?: boolean | null; address?: { formatted?: string | null; street_address?: string | null;
     locality?: string | null; region?: string | null; postal_code?: string | null; country?: string | null } | null };
 export type User = { id: string; email: string; email_verified: boolean; status: 'active' | 'blocked' | 'deleted';
-    profile: Profile; metadata: Record<string, unknown>; created_at: number; updated_at: number;
-    deleted_at: number | null };
+    profile: Profile; metadata: Record<string, unknown>; claims: Record<string, unknown>; created_at: number;
+    updated_at: number; deleted_at: number | null };
 export type Session = { id: string; user_id: string; methods: string[]; authenticated_at: number; ip: string | null;
     user_agent: string | null; created_at: number; updated_at: number; expires_at: number };
 export type ClaimEntry = { id: string; title: string | null; scopes: string[]; joined_at: number;
@@ -75,24 +75,26 @@ export type Explanation = { organizations?: ClaimEntry[]; organizations_step_up?
     'login_method_not_allowed' | 'mfa_required' | 'user_blocked' }> };
 export type Client = { id: string; type: 'web' | 'spa' | 'native' | 'm2m'; org_id: string | null;
     self_registered: boolean; scopes: string[]; resources: string[]; response_signature_alg: 'RS256' | 'ES256' |
-    'EdDSA'; access_token_ttl: number; redirect_uris: string[]; post_logout_redirect_uris: string[];
-    backchannel_logout_uri: string | null; grant_types: Array<'authorization_code' | 'refresh_token' |
-    'client_credentials' | 'urn:ietf:params:oauth:grant-type:device_code'>; jwks: Record<string, unknown> | null;
-    jwks_uri: string | null; token_endpoint_auth_method: 'client_secret_basic' | 'client_secret_post' |
-    'private_key_jwt' | 'none'; introspects: string[]; refresh_token_ttl: number; refresh_grace: number;
-    first_party: boolean; name: string; organizations: { mode: 'all' | 'allowlist' | 'none'; ids: string[];
-    include: Array<'name' | 'slug' | 'groups'> }; metadata: Record<string, unknown>; created_at: number;
-    updated_at: number; secret?: string };
+    'EdDSA'; access_token_ttl: number; access_token_typ: 'at+jwt' | 'JWT'; redirect_uris: string[];
+    post_logout_redirect_uris: string[]; backchannel_logout_uri: string | null; initiate_login_uri: string | null;
+    allowed_origins: string[]; access_token_claims: Array<'email' | 'name'>; multi_resource: boolean;
+    grant_types: Array<'authorization_code' | 'refresh_token' | 'client_credentials' |
+    'urn:ietf:params:oauth:grant-type:device_code'>; jwks: Record<string, unknown> | null; jwks_uri: string | null;
+    token_endpoint_auth_method: 'client_secret_basic' | 'client_secret_post' | 'private_key_jwt' | 'none';
+    introspects: string[]; refresh_token_ttl: number; refresh_grace: number; first_party: boolean; name: string;
+    organizations: { mode: 'all' | 'allowlist' | 'none'; ids: string[]; include: Array<'name' | 'slug' | 'groups'>;
+    flat_claim: string | null }; metadata: Record<string, unknown>; created_at: number; updated_at: number;
+    secret?: string };
 export type Agent = { id: string; scopes: string[]; resources: string[]; response_signature_alg: 'RS256' | 'ES256' |
-    'EdDSA'; access_token_ttl: number; name: string; organizations: { mode: 'all' | 'allowlist' | 'none'; ids: string[];
-    include: Array<'name' | 'slug' | 'groups'> }; metadata: Record<string, unknown>; created_at: number;
-    updated_at: number; secret?: string };
+    'EdDSA'; access_token_ttl: number; access_token_typ: 'at+jwt' | 'JWT'; name: string; organizations: { mode: 'all' |
+    'allowlist' | 'none'; ids: string[]; include: Array<'name' | 'slug' | 'groups'>; flat_claim: string | null };
+    metadata: Record<string, unknown>; created_at: number; updated_at: number; secret?: string };
 export type Issuer = { id: string; account_id: string; name: string; issuer_url: string; status: 'active' | 'deleted';
     settings: { signup: 'open' | 'invite_only'; organization_approval: boolean; max_organizations_per_user: number;
     dynamic_registration: boolean; key_rotation_days: number | null; login_methods: Array<'password' | 'magic_link' |
-    'passkey'>; invitation_base_url: string | null; branding: { company_name?: string; logo_url?: string;
-    favicon_url?: string; primary_color?: string; custom_css?: string } }; created_at: number; updated_at: number;
-    deleted_at: number | null };
+    'passkey'>; invitation_base_url: string | null; app_url: string | null; branding: { company_name?: string;
+    logo_url?: string; favicon_url?: string; primary_color?: string; custom_css?: string } }; created_at: number;
+    updated_at: number; deleted_at: number | null };
 export type SigningKey = { kid: string; alg: string; status: 'next' | 'signing' | 'retiring'; signs_from: number;
     retires_at: number | null };
 export type Event = { id: string; type: 'organization.created' | 'organization.updated' | 'organization.deleted' |
@@ -307,13 +309,14 @@ export interface Operations {
     'deleted' } }, { data: User[]; has_more: boolean; next_cursor: string | null }];
   /** Create a user */
   createUser: [InIssuer & { body: { email: string; email_verified?: boolean; password?: string; password_hash?: string;
-    profile?: Profile; metadata?: Record<string, unknown>; status?: 'active' | 'blocked' } }, { data: User }];
+    profile?: Profile; metadata?: Record<string, unknown>; claims?: Record<string, unknown> | null; status?: 'active' |
+    'blocked' } }, { data: User }];
   /** Read a user */
   getUser: [InIssuer & { user_id: string }, { data: User }];
   /** Update a user. Blocking, or a new password, ends every sign-in and token */
   updateUser: [InIssuer & { user_id: string; body?: { email?: string; email_verified?: boolean; password?: string;
-    password_hash?: string; profile?: Profile; metadata?: Record<string, unknown>; status?: 'active' | 'blocked' } },
-    { data: User }];
+    password_hash?: string; profile?: Profile; metadata?: Record<string, unknown>; claims?: Record<string,
+    unknown> | null; status?: 'active' | 'blocked' } }, { data: User }];
   /** Delete a user. Sign-ins, tokens and memberships end at once; the account is purged after 30 days */
   deleteUser: [InIssuer & { user_id: string }, undefined];
   /** Remove a user’s authenticator app, passkeys and recovery codes, and end their sign-ins */
@@ -336,25 +339,28 @@ export interface Operations {
   /** Register a client, of type web unless told. Its id is the client_id */
   createClient: [InIssuer & { body: { name: string; type?: 'web' | 'spa' | 'native' | 'm2m'; scopes?: string[];
     resources?: string[]; response_signature_alg?: 'RS256' | 'ES256' | 'EdDSA'; access_token_ttl?: number;
-    redirect_uris?: string[]; post_logout_redirect_uris?: string[]; backchannel_logout_uri?: string | null;
-    grant_types?: Array<'authorization_code' | 'refresh_token' | 'client_credentials' |
-    'urn:ietf:params:oauth:grant-type:device_code'>; jwks?: Record<string, unknown> | null; jwks_uri?: string | null;
-    token_endpoint_auth_method?: 'client_secret_basic' | 'client_secret_post' | 'private_key_jwt' | 'none';
-    introspects?: string[]; refresh_token_ttl?: number; refresh_grace?: number; first_party?: boolean;
-    metadata?: Record<string, unknown>; organizations?: { mode?: 'all' | 'allowlist' | 'none'; ids?: string[];
-    include?: Array<'name' | 'slug' | 'groups'> } } }, { data: Client }];
+    access_token_typ?: 'at+jwt' | 'JWT'; redirect_uris?: string[]; post_logout_redirect_uris?: string[];
+    backchannel_logout_uri?: string | null; initiate_login_uri?: string | null; allowed_origins?: string[];
+    access_token_claims?: Array<'email' | 'name'>; multi_resource?: boolean; grant_types?: Array<'authorization_code' |
+    'refresh_token' | 'client_credentials' | 'urn:ietf:params:oauth:grant-type:device_code'>; jwks?: Record<string,
+    unknown> | null; jwks_uri?: string | null; token_endpoint_auth_method?: 'client_secret_basic' |
+    'client_secret_post' | 'private_key_jwt' | 'none'; introspects?: string[]; refresh_token_ttl?: number;
+    refresh_grace?: number; first_party?: boolean; metadata?: Record<string, unknown>; organizations?: { mode?: 'all' |
+    'allowlist' | 'none'; ids?: string[]; include?: Array<'name' | 'slug' | 'groups'>; flat_claim?: string | null } } },
+    { data: Client }];
   /** Read a client */
   getClient: [InIssuer & { client_id: string }, { data: Client }];
   /** Update a client */
   updateClient: [InIssuer & { client_id: string; body?: { name?: string; scopes?: string[]; resources?: string[];
-    response_signature_alg?: 'RS256' | 'ES256' | 'EdDSA'; access_token_ttl?: number; redirect_uris?: string[];
-    post_logout_redirect_uris?: string[]; backchannel_logout_uri?: string | null;
-    grant_types?: Array<'authorization_code' | 'refresh_token' | 'client_credentials' |
+    response_signature_alg?: 'RS256' | 'ES256' | 'EdDSA'; access_token_ttl?: number; access_token_typ?: 'at+jwt' |
+    'JWT'; redirect_uris?: string[]; post_logout_redirect_uris?: string[]; backchannel_logout_uri?: string | null;
+    initiate_login_uri?: string | null; allowed_origins?: string[]; access_token_claims?: Array<'email' | 'name'>;
+    multi_resource?: boolean; grant_types?: Array<'authorization_code' | 'refresh_token' | 'client_credentials' |
     'urn:ietf:params:oauth:grant-type:device_code'>; jwks?: Record<string, unknown> | null; jwks_uri?: string | null;
     token_endpoint_auth_method?: 'client_secret_basic' | 'client_secret_post' | 'private_key_jwt' | 'none';
     introspects?: string[]; refresh_token_ttl?: number; refresh_grace?: number; first_party?: boolean;
     metadata?: Record<string, unknown>; organizations?: { mode?: 'all' | 'allowlist' | 'none'; ids?: string[];
-    include?: Array<'name' | 'slug' | 'groups'> } } }, { data: Client }];
+    include?: Array<'name' | 'slug' | 'groups'>; flat_claim?: string | null } } }, { data: Client }];
   /** Delete a client and revoke its tokens */
   deleteClient: [InIssuer & { client_id: string }, undefined];
   /** Give a client a new secret. The old one stops working */
@@ -364,16 +370,16 @@ export interface Operations {
     next_cursor: string | null }];
   /** Create an agent: a program that gets tokens by client credentials and can be a member */
   createAgent: [InIssuer & { body: { name: string; scopes?: string[]; resources?: string[];
-    response_signature_alg?: 'RS256' | 'ES256' | 'EdDSA'; access_token_ttl?: number; metadata?: Record<string, unknown>;
-    organizations?: { mode?: 'all' | 'allowlist' | 'none'; ids?: string[]; include?: Array<'name' | 'slug' |
-    'groups'> } } }, { data: Agent }];
+    response_signature_alg?: 'RS256' | 'ES256' | 'EdDSA'; access_token_ttl?: number; access_token_typ?: 'at+jwt' |
+    'JWT'; metadata?: Record<string, unknown>; organizations?: { mode?: 'all' | 'allowlist' | 'none'; ids?: string[];
+    include?: Array<'name' | 'slug' | 'groups'>; flat_claim?: string | null } } }, { data: Agent }];
   /** Read an agent */
   getAgent: [InIssuer & { agent_id: string }, { data: Agent }];
   /** Update an agent */
   updateAgent: [InIssuer & { agent_id: string; body?: { name?: string; scopes?: string[]; resources?: string[];
-    response_signature_alg?: 'RS256' | 'ES256' | 'EdDSA'; access_token_ttl?: number; metadata?: Record<string, unknown>;
-    organizations?: { mode?: 'all' | 'allowlist' | 'none'; ids?: string[]; include?: Array<'name' | 'slug' |
-    'groups'> } } }, { data: Agent }];
+    response_signature_alg?: 'RS256' | 'ES256' | 'EdDSA'; access_token_ttl?: number; access_token_typ?: 'at+jwt' |
+    'JWT'; metadata?: Record<string, unknown>; organizations?: { mode?: 'all' | 'allowlist' | 'none'; ids?: string[];
+    include?: Array<'name' | 'slug' | 'groups'>; flat_claim?: string | null } } }, { data: Agent }];
   /** Delete an agent, with its memberships and tokens */
   deleteAgent: [InIssuer & { agent_id: string }, undefined];
   /** Give an agent a new secret. The old one stops working */
@@ -385,17 +391,18 @@ export interface Operations {
   createIssuer: [{ body: { name: string; settings?: { signup?: 'open' | 'invite_only'; organization_approval?: boolean;
     max_organizations_per_user?: number; dynamic_registration?: boolean; key_rotation_days?: number | null;
     login_methods?: Array<'password' | 'magic_link' | 'passkey'>; invitation_base_url?: string | null;
-    branding?: { company_name?: string | null; logo_url?: string | null; favicon_url?: string | null;
-    primary_color?: string | null; custom_css?: string | null } | null } } }, { data: Issuer }];
+    app_url?: string | null; branding?: { company_name?: string | null; logo_url?: string | null;
+    favicon_url?: string | null; primary_color?: string | null; custom_css?: string | null } | null } } },
+    { data: Issuer }];
   /** Read an issuer */
   getIssuer: [InIssuer, { data: Issuer }];
   /** Update an issuer. Settings are merged */
   updateIssuer: [InIssuer & { body?: { name?: string; settings?: { signup?: 'open' | 'invite_only';
     organization_approval?: boolean; max_organizations_per_user?: number; dynamic_registration?: boolean;
     key_rotation_days?: number | null; login_methods?: Array<'password' | 'magic_link' | 'passkey'>;
-    invitation_base_url?: string | null; branding?: { company_name?: string | null; logo_url?: string | null;
-    favicon_url?: string | null; primary_color?: string | null; custom_css?: string | null } | null } } },
-    { data: Issuer }];
+    invitation_base_url?: string | null; app_url?: string | null; branding?: { company_name?: string | null;
+    logo_url?: string | null; favicon_url?: string | null; primary_color?: string | null;
+    custom_css?: string | null } | null } } }, { data: Issuer }];
   /** Delete an issuer. It stops answering at once, and is purged after 30 days */
   deleteIssuer: [InIssuer, undefined];
   /** Bring back a deleted issuer that has not been purged */
@@ -443,8 +450,8 @@ export interface Operations {
     enabled?: boolean } }, { data: Webhook }];
   /** Delete a webhook and its deliveries */
   deleteWebhook: [{ webhook_id: string }, undefined];
-  /** Give a webhook a new secret, which signs every later attempt */
-  rotateWebhookSecret: [{ webhook_id: string }, { data: Webhook }];
+  /** Give a webhook a new secret. The one before it signs too for 24 hours */
+  rotateWebhookSecret: [{ webhook_id: string; body?: { immediate?: boolean } }, { data: Webhook }];
   /** List a webhook’s deliveries, with every attempt */
   listDeliveries: [{ webhook_id: string; query?: { limit?: number; cursor?: string; status?: 'pending' | 'succeeded' |
     'failed' } }, { data: Delivery[]; has_more: boolean; next_cursor: string | null }];

@@ -35,4 +35,8 @@ export interface TokenClaims extends OrganizationClaims {
   org_id?: string;
   active_org_id?: string;
   organizations_overflow?: true;
+  user_claims?: Record<string, unknown>;
+  email?: string;
+  email_verified?: boolean;
+  name?: string;
 }

@@ -22,7 +22,7 @@ export class Lookups {
   }
 
   /** As things stand now. Never kept. */
-  async introspect(token: string): Promise<OrganizationClaims> {
+  async introspect(token: string): Promise<OrganizationClaims & Pick<TokenClaims, 'user_claims'>> {
     const answer = await this.#muster
       .asClient<OrganizationClaims & { active: boolean }>('/introspect', { token })
       .catch((error) => this.#fail(error));

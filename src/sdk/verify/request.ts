@@ -21,19 +21,24 @@ export interface Presented {
 }
 
 function header({ headers }: RequestLike, name: string): string {
-  const value = typeof headers.get === 'function' ? headers.get(name) : (headers as Record<string, unknown>)[name];
-  return String(value ?? '');
+  if (typeof headers.get === 'function') return headers.get(name) ?? '';
+  // Node's are in lower case. A serverless platform's event may keep the sender's.
+  const all = headers as Record<string, unknown>;
+  return String(all[name] ?? Object.entries(all).find(([key]) => key.toLowerCase() === name)?.[1] ?? '');
 }
 
 /** Only from the Authorization header: a token in a query ends up in logs. */
-export function presentedIn(request: RequestLike | string | undefined): Presented {
-  if (request && typeof request === 'string') return { scheme: 'Bearer', token: request };
-  const [name = '', token, ...rest] = request ? header(request as RequestLike, 'authorization').split(/ +/) : [];
+export function presentedIn(given: RequestLike | { raw: RequestLike } | string | undefined): Presented {
+  if (given && typeof given === 'string') return { scheme: 'Bearer', token: given };
+  // Hono's `c.req` keeps the Fetch request inside it.
+  const request = (given && typeof given === 'object' && !('headers' in given) ? given.raw : given) as RequestLike;
+  if (given && !request?.headers) throw new TypeError('verify takes a request that has headers, or a token.');
+  const [name = '', token, ...rest] = given ? header(request, 'authorization').split(/ +/) : [];
   const scheme = (['Bearer', 'DPoP'] as const).find((known) => known.toLowerCase() === name.toLowerCase());
   if (!scheme) throw new VerifyError('missing_token', 'Send an access token in the Authorization header.');
   if (!token || rest.length > 0)
     throw new VerifyError('invalid_request', 'The Authorization header must hold one token.', { scheme });
-  return { scheme, token, request: request as RequestLike };
+  return { scheme, token, request };
 }
 
 /** Checks that whoever sent a token holds the key that it is bound to, if it is bound to one (RFC 9449). */

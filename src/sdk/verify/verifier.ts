@@ -2,6 +2,7 @@ import { errors, jwtVerify } from 'jose';
 import { Caller } from './caller.ts';
 import type { OrganizationClaims, TokenClaims } from './claims.ts';
 import { unavailable, VerifyError } from './errors.ts';
+import { flatClaimIn, flatten } from './flat-claim.ts';
 import { Follower } from './follower.ts';
 import { Keys } from './keys.ts';
 import { Lookups } from './lookups.ts';
@@ -11,7 +12,7 @@ import { type Presented, possessionCheck, presentedIn, type RequestLike } from '
 
 export interface Verifier {
   /** Checks a request's token, or a bare bearer token. Rejects with a `VerifyError`. */
-  verify(request: RequestLike | string): Promise<Caller>;
+  verify(request: RequestLike | { raw: RequestLike } | string): Promise<Caller>;
   /** Resolves once it has the keys and has caught up. If the first attempt fails it rejects, and goes on trying. */
   ready(): Promise<void>;
   /** Whether it is following the issuer's signals, and is up to date. */
@@ -28,11 +29,15 @@ export function createVerifier(options: VerifierOptions): Verifier {
   const lookups = new Lookups(settings, muster);
   const checkPossession = possessionCheck(settings);
   const follower = live && new Follower(settings, muster, keys, live.cutOffAfter);
-  const rules = { issuer, audience, algorithms, typ: 'at+jwt', requiredClaims: ['sub', 'client_id', 'jti', 'exp'] };
+  const rules = { issuer, audience, algorithms, requiredClaims: ['exp'] };
 
   async function check(presented: Presented): Promise<Caller> {
     const { token } = presented;
-    const claims = (await jwtVerify<TokenClaims>(token, keys.find, rules).catch(refuseToken)).payload;
+    const { payload: claims, protectedHeader } = await jwtVerify<TokenClaims>(token, keys.find, rules).catch(
+      refuseToken,
+    );
+    if (!isAccessToken(protectedHeader.typ, claims))
+      throw new VerifyError('invalid_token', "The token's typ is not one that this API accepts.");
     await checkPossession(presented, claims);
     await follower?.started;
     if (follower && !follower.knowledge?.covers(claims)) return fallBack(token, claims);
@@ -46,11 +51,14 @@ export function createVerifier(options: VerifierOptions): Verifier {
     const heard = source.organizations?.filter((entry) => knowledge.hearsOf(entry)) ?? [];
     const outdated = heard.filter((entry) => knowledge.isOutdated(claims, entry)).map(({ id }) => id);
     const organizations = heard.filter(({ id }) => !outdated.includes(id));
-    return callerOf(claims, { organizations, organizations_step_up: source.organizations_step_up }, outdated);
+    return callerOf(claims, source, organizations, outdated);
   }
 
   async function fallBack(token: string, claims: TokenClaims): Promise<Caller> {
-    if (live?.fallback === 'introspect') return callerOf(claims, await lookups.introspect(token));
+    if (live?.fallback === 'introspect') {
+      const current = await lookups.introspect(token);
+      return callerOf({ ...claims, user_claims: current.user_claims }, current);
+    }
     if (!follower?.knowledge) throw unavailable(new Error('The verifier is cut off from the issuer’s signals'));
     throw new VerifyError('invalid_token', 'The token is older than the changes that this API remembers.');
   }
@@ -76,12 +84,29 @@ export function createVerifier(options: VerifierOptions): Verifier {
   };
 }
 
-function callerOf(claims: TokenClaims, source: OrganizationClaims, outdated: string[] = []): Caller {
-  const { organizations = [], organizations_step_up } = source;
+/** An ID token has the plain type too. It is for a client and never a resource, and has no `claims_version`. */
+function isAccessToken(typ: string | undefined, { sub, aud, client_id, jti, claims_version }: TokenClaims): boolean {
+  if (!sub || !client_id || !jti) return false;
+  if (typ === 'JWT') return aud !== client_id && claims_version !== undefined;
+  return /^(application\/)?at\+jwt$/i.test(typ ?? '');
+}
+
+function callerOf(
+  claims: TokenClaims,
+  source: OrganizationClaims,
+  organizations = source.organizations ?? [],
+  outdated: string[] = [],
+): Caller {
+  const { organizations_step_up } = source;
+  const flat = flatClaimIn(claims) ?? flatClaimIn(source);
   // A service acts only for the organization that owns it, so without that its whole token is void.
   if (claims.sub.startsWith('c_') && claims.org_id && !organizations.some(({ id }) => id === claims.org_id))
     throw new VerifyError('invalid_token', 'The organization that owns this service has changed, or is not active.');
-  return new Caller({ ...claims, organizations_step_up }, organizations, outdated);
+  return new Caller(
+    { ...claims, organizations_step_up, ...(flat && { [flat]: flatten(organizations) }) },
+    organizations,
+    outdated,
+  );
 }
 
 function refuseToken(cause: unknown): never {
