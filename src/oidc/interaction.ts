@@ -1,9 +1,11 @@
 import { errors, type Interaction, type InteractionResults } from 'oidc-provider';
 import type { Step } from '../model/assurance/assurance.ts';
 import { type Consent, rememberConsent } from '../model/clients/consents.ts';
-import { type Client, cachedClient, OIDC_SCOPES } from '../model/clients/model.ts';
+import { type Client, cachedClient, isOperators, OIDC_SCOPES } from '../model/clients/model.ts';
 import type { Session } from '../model/sessions/model.ts';
+import type { Site } from '../model/sites/site.ts';
 import { getUser } from '../model/users/model.ts';
+import { appUrl, noteEntrance, startingAt } from '../web/pages/onward.ts';
 import { changeOnPage, type Page, PageNotice, type Visit } from '../web/pages/page.ts';
 import { render, seeOther } from '../web/pages/render.ts';
 import { dressFor, type Flow, flowUrl } from '../web/sign-in/flow.ts';
@@ -11,6 +13,7 @@ import { signUpIsOpen } from '../web/sign-in/forms.ts';
 import { runStep, startSignIn } from '../web/sign-in/steps.ts';
 import { pinToSite } from './mount.ts';
 import type { ProviderFor } from './provider.ts';
+import { repeatEnding } from './repeats.ts';
 import { textParam } from './request-state.ts';
 import { maySendTo } from './strangers.ts';
 
@@ -25,12 +28,13 @@ interface Waiting {
 export function interactionPages(providerFor: ProviderFor): Page[] {
   const path = '/interaction/{uid}';
   return [
-    { method: 'GET', path, handle: async (visit) => proceed(await open(providerFor, visit)) },
-    { method: 'POST', path, handle: async (visit) => decide(await open(providerFor, visit)) },
+    { method: 'GET', path, handle: (visit) => open(providerFor, visit).then((waiting) => waiting && proceed(waiting)) },
+    { method: 'POST', path, handle: (visit) => open(providerFor, visit).then((waiting) => waiting && decide(waiting)) },
   ];
 }
 
-async function open(providerFor: ProviderFor, visit: Visit): Promise<Waiting> {
+/** Undefined when the request has just ended, and its last answer has been given again. */
+async function open(providerFor: ProviderFor, visit: Visit): Promise<Waiting | undefined> {
   const { ctx, site, platform } = visit;
   const { provider } = await providerFor(site);
   pinToSite(ctx, site);
@@ -38,20 +42,38 @@ async function open(providerFor: ProviderFor, visit: Visit): Promise<Waiting> {
     if (!(error instanceof errors.SessionNotFound)) throw error;
   });
   const client = interaction && (await cachedClient(platform, site.issuer.id, String(interaction.params.client_id)));
+  if (!interaction && (await repeatEnding(visit, visit.params.uid ?? ''))) return undefined;
+  visit.entrance = visit.field('entrance') || undefined;
   // A mailed link that is opened in another browser signs that one in, but the app's request is not there.
   if (!interaction || !client)
     throw new PageNotice(visit.session ? 'error.elsewhere' : 'error.expired', { status: 400 });
   const hint = (name: string, form: RegExp): string | undefined =>
     textParam(interaction.params, name)?.match(form)?.[0];
+  const org = client.org_id ?? hint('org', /^[\w-]{1,63}$/)?.toLowerCase();
+  // A sealed link works for whoever is handed it, so one user's trust in a stranger's app is not enough.
+  const entrance = noteEntrance(
+    visit,
+    site,
+    isOperators(client) ? entranceOf(site, client, interaction, org) : undefined,
+  );
+  visit.entrance = entrance;
   const flow: Flow = {
-    next: `/interaction/${interaction.uid}`,
+    next: `/interaction/${interaction.uid}${entrance ? `?entrance=${entrance}` : ''}`,
     app: client.name,
-    org: client.org_id ?? hint('org', /^[\w-]{1,63}$/)?.toLowerCase(),
+    entrance,
+    org,
     email: hint('login_hint', /^\P{C}{1,254}$/u),
     locales: hint('ui_locales', /^[\w -]{1,100}/),
   };
   await dressFor(visit, flow);
   return { visit, interaction, client, flow };
+}
+
+function entranceOf(site: Site, { settings }: Client, { params }: Interaction, org?: string): string | undefined {
+  const origin = URL.parse(String(params.redirect_uri))?.origin.match(/^https?:.*/)?.[0];
+  const url = settings.initiate_login_uri ? startingAt(settings.initiate_login_uri, site, org) : appUrl(site, org);
+  // It rides in addresses and in a cookie, which have limits.
+  return url && url.length <= 500 ? url : origin;
 }
 
 async function proceed(waiting: Waiting): Promise<void> {
@@ -69,6 +91,10 @@ async function proceed(waiting: Waiting): Promise<void> {
   // A sign-in from before the request began is the one that was found wanting.
   if (session && session.authenticated_at >= Number(details.since)) {
     return resume(waiting, { login: { accountId: session.user_id }, create: {}, select_account: {} });
+  }
+  if (session && name === 'select_account') {
+    const data = { user: await getUser(visit.work, session, false), otherUrl: flowUrl(visit, '/sign-in', flow) };
+    return render(visit, 'oidc/select-account', { ...data, uid: interaction.uid, app: client.name });
   }
   if (name === 'create' && signUpIsOpen(visit)) return seeOther(visit.ctx, flowUrl(visit, '/sign-up', flow));
   const { prompt, max_age } = interaction.params;
@@ -97,7 +123,9 @@ async function decide(waiting: Waiting): Promise<void> {
   const { visit, interaction, client } = waiting;
   const userId = visit.session?.user_id;
   // The answer counts only for the user whom the page named.
-  if (interaction.prompt.name !== 'consent' || userId !== visit.field('user')) return proceed(waiting);
+  if (userId !== visit.field('user')) return proceed(waiting);
+  if (interaction.prompt.name === 'select_account') return resume(waiting, { select_account: {} });
+  if (interaction.prompt.name !== 'consent') return proceed(waiting);
   if (visit.field('answer') === 'deny') {
     return resume(waiting, { error: 'access_denied', error_description: 'the user did not allow the request' });
   }

@@ -11,8 +11,10 @@ import { now } from '../platform/clock.ts';
 import type { Platform } from '../platform/platform.ts';
 import { reading, transact } from '../platform/work.ts';
 import { passesCsrf } from '../web/pages/csrf.ts';
+import { pageBehind } from '../web/pages/onward.ts';
 import { PageNotice, renderFailure } from '../web/pages/page.ts';
 import { render, renderNotice, type Surface, seeOther } from '../web/pages/render.ts';
+import { answerOnce } from '../web/pages/repeats.ts';
 import { type LogoutRequest, readLogoutRequest } from './logout-request.ts';
 import { maySendTo } from './strangers.ts';
 
@@ -43,11 +45,12 @@ export async function serveLogout(
     visit.session = await findSession(platform.db, site, ctx.cookies.get(SESSION_COOKIE));
     if (path === SUCCESS) return visit.session ? await ask(visit, {}) : renderNotice(visit, 'loggedOut');
     if (path === CONFIRM && !passesCsrf(ctx, site, platform.vault, fields.get('xsrf') ?? '')) {
-      throw new PageNotice('error.csrf', { status: 400 });
+      throw new PageNotice('error.csrf', { status: 400, link: pageBehind(visit) });
     }
     const request = await readLogoutRequest(provider, fields);
     const namesOwn = ctx.method === 'GET' && visit.session && visit.session.id === request.named?.id;
-    await (path === CONFIRM || namesOwn ? signOut(visit, request) : ask(visit, request));
+    if (path === CONFIRM) await answerOnce(visit, `${path} ${fields}`, () => signOut(visit, request));
+    else await (namesOwn ? signOut(visit, request) : ask(visit, request));
   } catch (error) {
     renderFailure(visit, error);
   }

@@ -7,11 +7,13 @@ import type { Site } from '../model/sites/site.ts';
 import { SECOND } from '../platform/clock.ts';
 import { spendOnce } from '../platform/once.ts';
 import type { Platform } from '../platform/platform.ts';
+import { allowFlatClaims } from './account.ts';
 import { adoptClients } from './clients.ts';
 import { configurationFor } from './configuration.ts';
 import { completeIntrospection } from './introspection.ts';
 import { issueTokens } from './issue.ts';
 import { advertiseRegistration } from './registration.ts';
+import { withRepeats } from './repeats.ts';
 import { type OidcContext, type Realm, stateOf } from './request-state.ts';
 import { allowClientScopes } from './scopes.ts';
 import { leaveSignInToUs } from './sessions.ts';
@@ -43,6 +45,7 @@ function build(realm: Realm): Mounted {
   provider.silent = true;
   adoptClients(provider, realm);
   allowClientScopes(provider);
+  allowFlatClaims(provider);
   leaveSignInToUs(provider);
   // The library's own check reads and then writes, which lets parallel replays through.
   provider.ReplayDetection.unique = (owner, jti, exp) =>
@@ -54,6 +57,7 @@ function build(realm: Realm): Mounted {
   provider.on('server_error', (ctx, error) => answerFailure(realm, ctx, error));
   provider.on('authorization.error', honourResponseMode);
   provider.on('authorization.error', (ctx, refusal) => Object.assign(stateOf(ctx), { refusal }));
+  provider.use((ctx, next) => withRepeats(realm, ctx as OidcContext, next));
   provider.use(async (koa, next) => {
     const ctx = koa as OidcContext;
     try {

@@ -8,6 +8,7 @@ import { type Endpoint, router } from '../http/router.ts';
 import { serveRoute } from '../http/serve-route.ts';
 import { firstIssuer, issuerUrl } from '../model/issuers/model.ts';
 import { resolveIssuer, tlsPermissionEndpoint } from '../model/sites/hosts.ts';
+import { findSite } from '../model/sites/site.ts';
 import { interactionPages } from '../oidc/interaction.ts';
 import { protocolEndpoints } from '../oidc/mount.ts';
 import { providers } from '../oidc/provider.ts';
@@ -43,9 +44,10 @@ export function createApp(platform: Platform, observe?: Observer): Koa {
     .use(protocolEndpoints(platform, providerFor))
     .use(scimService(platform))
     .use(router(endpoints))
-    .use((ctx) => {
+    .use(async (ctx) => {
       if (ctx.accepts('json', 'html') !== 'html') throw notFound('path');
-      renderFailure({ ctx, platform }, notFound('page'));
+      const site = await findSite(platform, ctx, ctx.path.split('/')[1] ?? '');
+      renderFailure({ ctx, platform, site }, notFound('page'));
     });
 }
 

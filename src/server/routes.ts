@@ -40,6 +40,7 @@ import { samlPages } from '../web/sign-in/saml.ts';
 import { secondFactorPages } from '../web/sign-in/second-factor.ts';
 import { signUpPages } from '../web/sign-in/sign-up.ts';
 import { ssoPages } from '../web/sign-in/sso-callback.ts';
+import { toAppPage } from '../web/sign-in/tile.ts';
 import { verifyEmailPages } from '../web/sign-in/verify-email.ts';
 
 /** Every API route. The server, the OpenAPI document and the access test all read this list. */
@@ -81,6 +82,7 @@ export const pages: Page[] = [
   ...enrolPages,
   ...ssoPages,
   ...samlPages,
+  toAppPage,
   ...accountPages,
   ...invitationPages,
   customCssPage,

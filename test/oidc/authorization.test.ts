@@ -74,8 +74,8 @@ describe('The authorization endpoint', () => {
     const first = (await app.signIn(user, {}, browser)).claims();
     for (const prompt of ['none', 'consent'])
       expect((await app.begin({ prompt }, browser)).page.url.searchParams.has('code')).to.equal(true);
-    for (const prompt of ['login', 'select_account'])
-      expect((await app.begin({ prompt }, browser)).page.heading).to.equal('Sign in');
+    expect((await app.begin({ prompt: 'login' }, browser)).page.heading).to.equal('Sign in');
+    expect((await app.begin({ prompt: 'select_account' }, browser)).page.heading).to.equal('Choose an account');
 
     moveClock(30 * SECOND);
     expect((await app.signIn(user, { max_age: '60' }, browser)).claims().auth_time).to.equal(first.auth_time);

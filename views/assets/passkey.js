@@ -23,12 +23,17 @@ async function ask(options) {
 
 for (const form of document.querySelectorAll('form[data-passkey]')) {
   form.hidden = !window.PublicKeyCredential;
+  window.addEventListener('pageshow', () => form.removeAttribute('aria-busy'));
   form.addEventListener('submit', async (event) => {
     event.preventDefault();
+    // The browser refuses a second request while the first is open, and a double click would show that as a failure.
+    if (form.ariaBusy) return;
+    form.ariaBusy = 'true';
     try {
       form.elements.credential.value = JSON.stringify(await ask(JSON.parse(form.dataset.passkey)));
       form.submit();
     } catch {
+      form.ariaBusy = null;
       Object.assign(form.querySelector('.alert'), { hidden: false, role: 'alert' });
     }
   });

@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import type { AuthenticationResponseJSON, RegistrationResponseJSON } from '@simplewebauthn/server';
 import { MINUTE, now } from '../../platform/clock.ts';
 import { newId } from '../../platform/ids.ts';
@@ -7,6 +8,7 @@ import type { IssuerWork } from '../issuers/model.ts';
 import type { Site } from '../sites/site.ts';
 import type { User } from '../users/model.ts';
 import { usersOf } from '../users/model.ts';
+import { nameOf } from '../users/names.ts';
 import { type Factor, factorsOf, type NewFactor } from './factors.ts';
 
 const CHALLENGE_LIFETIME = 15 * MINUTE;
@@ -37,7 +39,7 @@ export function passkeyCreation(vault: Vault, site: Site, user: User, known: Fac
     user: {
       id: Buffer.from(user.id).toString('base64url'),
       name: user.email,
-      displayName: user.profile.name ?? user.email,
+      displayName: nameOf(user.profile) ?? user.email,
     },
     pubKeyCredParams: ALGORITHMS.map((alg) => ({ type: 'public-key', alg })),
     authenticatorSelection: { residentKey: 'required', userVerification: 'required' },
@@ -112,3 +114,11 @@ function parse(answer: string): (RegistrationResponseJSON & AuthenticationRespon
     return undefined;
   }
 }
+
+/** WebAuthn takes only a host name for its relying party. */
+export function isNumericHost(url: string): boolean {
+  return isIP(new URL(url).hostname.replace(/^\[|\]$/g, '')) !== 0;
+}
+
+/** Passkeys belong to Muster's own host. */
+export const passkeysWorkAt = (site: Site): boolean => !site.domain && !isNumericHost(site.url);

@@ -30,6 +30,7 @@ export const DEFAULT_SETTINGS: IssuerSettings = {
   key_rotation_days: 90,
   login_methods: ['password', 'magic_link', 'passkey'],
   invitation_base_url: null,
+  app_url: null,
   branding: {},
 };
 

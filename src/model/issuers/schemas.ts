@@ -17,6 +17,7 @@ export const settings = {
   key_rotation_days: Nullable(Type.Integer({ minimum: 7, maximum: 3650, description: 'Null rotates only on demand.' })),
   login_methods: LoginMethods,
   invitation_base_url: Nullable(WebUrl),
+  app_url: Nullable(WebUrl),
 };
 
 const IssuerSettings = Shape({ ...settings, branding: Branding });

@@ -7,6 +7,7 @@ import { sessionsOf } from '../../model/sessions/model.ts';
 import { countOf } from '../../platform/database.ts';
 import { exclusionOf } from '../../tokens/claim.ts';
 import { readMemberships } from '../../tokens/memberships.ts';
+import { appUrl } from '../pages/onward.ts';
 import type { Visit } from '../pages/page.ts';
 import { ACCOUNT_FLOW } from '../sign-in/flow.ts';
 import { type FormProblem, showForm } from '../sign-in/forms.ts';
@@ -21,6 +22,7 @@ export async function showAccount(visit: Visit, { user, session }: SignedIn, pro
   const sessions = await sessionsOf(work, user.id).orderBy('updated_at', 'desc').limit(50);
   showForm(visit, ACCOUNT_FLOW, 'web/account/account', problem, {
     user,
+    appUrl: appUrl(visit.site),
     operatorsId: (await superAdminOrganization(work)).id,
     done: NOTICES.find((notice) => notice === visit.field('done')),
     factors: await factorsOf(work, user.id).orderBy('id'),

@@ -1,5 +1,6 @@
 import { LOCALES } from '../../platform/messages.ts';
 import type { Work } from '../../platform/work.ts';
+import { appUrl } from '../pages/onward.ts';
 import { localeOf, render } from '../pages/render.ts';
 import { takeFlash } from './flash.ts';
 import { fillPath, type Input, type Screen } from './screen.ts';
@@ -26,6 +27,7 @@ export async function draw(
     here,
     pageUrl,
     accountUrl: `${visit.platform.settings.url}/${site.issuer.id}/account`,
+    appUrl: frame.email && appUrl(site, visit.organization?.status === 'active' ? visit.organization.id : undefined),
     flash: visit.ctx.method === 'GET' ? takeFlash(visit, path) : undefined,
     ui: widgets(visit, localeOf(visit), { here, pageUrl, sent: data.sent }),
   });

@@ -7,7 +7,7 @@ import type { Vault } from '../../platform/vault.ts';
 
 const COOKIE = 'muster_csrf';
 
-/** What a form must send back: a keyed hash of a random cookie. */
+/** What a form must send back: a keyed hash of a random cookie, and a mark that tells this page from the next one. */
 export function csrfToken(ctx: Context, site: Site, vault: Vault): string {
   // Remembered for the request, since each form on a page asks and all must agree with the one cookie.
   let cookie: string | undefined = ctx.cookies.get(COOKIE) || ctx.state.csrfCookie;
@@ -16,11 +16,17 @@ export function csrfToken(ctx: Context, site: Site, vault: Vault): string {
     ctx.state.csrfCookie = cookie;
     setCookie(ctx, site, COOKIE, cookie);
   }
-  return vault.mac(`csrf ${site.url}`, cookie);
+  return `${vault.mac(`csrf ${site.url}`, cookie)}.${newSecret()}`;
 }
+
+/** Known to this browser alone, once it has been shown a form. */
+export const browserSecret = (ctx: Context): string | undefined => ctx.cookies.get(COOKIE) || undefined;
+
+/** A form from an earlier release has no mark, so a repeat of it cannot be told from a new one. */
+export const isMarked = (token: string): boolean => token.includes('.');
 
 export function passesCsrf(ctx: Context, site: Site, vault: Vault, sent: string): boolean {
   const cookie = ctx.cookies.get(COOKIE);
   if (!cookie || isCrossOrigin(ctx, site.url)) return false;
-  return matchesHash(sent, hashSecret(vault.mac(`csrf ${site.url}`, cookie)));
+  return matchesHash(sent.split('.')[0] ?? '', hashSecret(vault.mac(`csrf ${site.url}`, cookie)));
 }

@@ -13,9 +13,11 @@ import { getSite, type Site } from '../../model/sites/site.ts';
 import { addressGroup } from '../../platform/networks.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { reading, transact, type Work } from '../../platform/work.ts';
-import { passesCsrf } from './csrf.ts';
+import { isMarked, passesCsrf } from './csrf.ts';
 import { rememberBrowser } from './known-browser.ts';
+import { pageBehind } from './onward.ts';
 import { renderNotice, type Surface, seeOther } from './render.ts';
+import { answerOnce } from './repeats.ts';
 
 /** One request for a hosted page. */
 export interface Visit extends Surface {
@@ -81,16 +83,15 @@ export function pageEndpoint(platform: Platform, page: Page): Endpoint {
       try {
         const visit = await beginVisit(platform, ctx, params);
         surface = visit;
-        if (
-          page.method === 'POST' &&
-          !page.crossSite &&
-          !passesCsrf(ctx, visit.site, platform.vault, visit.field('csrf'))
-        ) {
-          throw new PageNotice('error.csrf', { status: 403 });
-        }
+        const isOurForm = page.method === 'POST' && !page.crossSite;
+        const token = visit.field('csrf');
+        if (isOurForm && !passesCsrf(ctx, visit.site, platform.vault, token))
+          throw new PageNotice('error.csrf', { status: 403, link: pageBehind(visit) });
         if (page.method === 'POST') await platform.limits.spend('form', senderOf(visit));
         if (visit.session) await rememberBrowser(visit, visit.site, visit.session);
-        await page.handle(visit);
+        await (isOurForm && isMarked(token)
+          ? answerOnce(visit, `${ctx.url} ${visit.fields}`, () => page.handle(visit))
+          : page.handle(visit));
       } catch (error) {
         renderFailure(surface, error);
       }

@@ -2,19 +2,15 @@ import type { Context } from 'koa';
 import type { Brand } from '../../model/branding/brand.ts';
 import { brandOf } from '../../model/organizations/brand.ts';
 import type { Organization } from '../../model/organizations/model.ts';
-import type { Site } from '../../model/sites/site.ts';
 import { chooseLocale, formatTime, type Locale, translator } from '../../platform/messages.ts';
 import { VERSION } from '../../platform/package.ts';
-import type { Platform } from '../../platform/platform.ts';
 import { newSecret } from '../../platform/secrets.ts';
 import { renderTemplate } from '../../platform/templates.ts';
 import { csrfToken } from './csrf.ts';
+import { type Bearings, type Link, wayOnward } from './onward.ts';
 
 /** All that a page needs to be drawn. Without a site it is one of Muster's own. */
-export interface Surface {
-  ctx: Context;
-  platform: Platform;
-  site?: Site;
+export interface Surface extends Bearings {
   /** Once it is known, the page is dressed for it. */
   organization?: Organization;
   /** The app's `ui_locales`. */
@@ -88,12 +84,17 @@ interface Notice {
   values?: Record<string, string>;
   /** Shown as it is, for whoever has to debug it. */
   detail?: string;
-  link?: { href: string; label: string };
+  link?: Link;
 }
 
-/** A page that only says something: the messages `<key>.title` and `<key>.text`. */
+/** A page that only says something, the messages `<key>.title` and `<key>.text`, and always leads on. */
 export function renderNotice(surface: Surface, key: string, { status = 200, ...notice }: Notice = {}): void {
-  render(surface, 'web/pages/notice', { key, failed: status >= 400, ...notice }, status);
+  render(
+    surface,
+    'web/pages/notice',
+    { key, failed: status >= 400, ...notice, link: notice.link ?? wayOnward(surface) },
+    status,
+  );
 }
 
 export function seeOther(ctx: Context, url: string): void {

@@ -12,6 +12,8 @@ export interface Flow {
   /** A path under the site's URL. */
   next: string;
   app?: string;
+  /** Sealed: where that app starts a sign-in, should its request be gone. */
+  entrance?: string;
   /** An organization's id or slug. */
   org?: string;
   email?: string;
@@ -44,10 +46,12 @@ export function flowUrl(visit: Visit, path: string, flow: Flow): string {
 
 /** Reads the request's flow, and dresses the visit for it. Someone who comes with none is going to their account. */
 export async function openFlow(visit: Visit, sealed = visit.field('flow')): Promise<Flow> {
-  if (!sealed && !visit.site.domain) return ACCOUNT_FLOW;
-  const flow = visit.platform.vault.openNote<Flow>(purposeOf(visit.site), sealed);
+  const isBare = !sealed && !visit.site.domain;
+  const flow = isBare ? ACCOUNT_FLOW : visit.platform.vault.openNote<Flow>(purposeOf(visit.site), sealed);
   if (!flow) throw new PageNotice('error.expired', { status: 400 });
   await dressFor(visit, flow);
+  visit.signInUrl = () => flowUrl(visit, '/sign-in', flow);
+  visit.entrance = flow.entrance;
   visit.beforePasskey = flow.beforePasskey;
   return flow;
 }

@@ -1,5 +1,5 @@
 import { isUsable } from '../../model/connections/connection.ts';
-import { passkeyRequest } from '../../model/factors/passkeys.ts';
+import { passkeyRequest, passkeysWorkAt } from '../../model/factors/passkeys.ts';
 import { openInvitation, statusOf } from '../../model/invitations/model.ts';
 import { settingsOf } from '../../model/issuers/model.ts';
 import type { LoginMethod } from '../../model/issuers/schemas.ts';
@@ -26,11 +26,11 @@ export async function invitedAddress(visit: Visit, flow: Flow): Promise<string |
   return open ? opened.invitation.email_invited : undefined;
 }
 
-/** What the issuer allows and, when the organization is known, it allows too. Passkeys belong to Muster's own host. */
+/** What the issuer allows and, when the organization is known, it allows too. */
 export function offeredMethods({ site, organization, beforePasskey }: Visit): LoginMethod[] {
   const allowed = beforePasskey ? undefined : organization?.default_login_methods;
   return settingsOf(site.issuer).login_methods.filter(
-    (method) => (allowed?.includes(method) ?? true) && !(method === 'passkey' && site.domain),
+    (method) => (allowed?.includes(method) ?? true) && (method !== 'passkey' || passkeysWorkAt(site)),
   );
 }
 
@@ -61,7 +61,7 @@ export function showForm(visit: Visit, flow: Flow, view: string, problem?: FormP
     email: visit.field('email') || flow.email || '',
     typedName: visit.field('name'),
     methods: offeredMethods(visit),
-    passkey: visit.site.domain ? undefined : () => JSON.stringify(passkeyRequest(visit.platform.vault, visit.site)),
+    passkey: passkeysWorkAt(visit.site) && (() => JSON.stringify(passkeyRequest(visit.platform.vault, visit.site))),
     organizationSso: visit.organization && isUsable(visit.organization) && displayName(visit.organization),
     maySignUp: signUpIsOpen(visit) || flow.invitation !== undefined,
     limits: { ...PASSWORD_LENGTH, minutes: LOCKOUT_MINUTES },

@@ -7,6 +7,7 @@ import { hasFreeSeat } from '../../model/memberships/seats.ts';
 import { connectionFor } from '../../model/organizations/domain-holders.ts';
 import { displayName } from '../../model/organizations/model.ts';
 import { findUserByEmail, getUser } from '../../model/users/model.ts';
+import { toApp } from '../pages/onward.ts';
 import { changeAs, type Page, PageNotice, type Visit } from '../pages/page.ts';
 import { render, renderNotice } from '../pages/render.ts';
 import { type Flow, flowUrl } from './flow.ts';
@@ -24,7 +25,8 @@ async function openPending(visit: Visit, work: IssuerWork, lock: boolean): Promi
   if (status === 'accepted') {
     const invitee = await findUserByEmail(work, opened.invitation.email_invited);
     const stillIn = invitee && (await findMember(opened.work, invitee.id));
-    throw new PageNotice(stillIn ? 'invitation.member' : 'invitation.used', { status: stillIn ? 200 : 410, values });
+    if (stillIn) throw new PageNotice('invitation.member', { values, link: toApp(visit, organization.id) });
+    throw new PageNotice('invitation.used', { status: 410, values });
   }
   if (status !== 'pending') throw new PageNotice(`invitation.${status}`, { status: 410, values });
   if (organization.status !== 'active') throw new PageNotice('invitation.frozen', { status: 409, values });
@@ -76,7 +78,10 @@ async function answer(visit: Visit): Promise<void> {
     return acceptInvitation(work, invitation, session.user_id).then(() => name);
   });
   if (organization === undefined) return show(visit, 403);
-  renderNotice(visit, declining ? 'invitation.declined' : 'invitation.joined', { values: { organization } });
+  renderNotice(visit, declining ? 'invitation.declined' : 'invitation.joined', {
+    values: { organization },
+    link: toApp(visit, declining ? undefined : visit.organization?.id),
+  });
 }
 
 export const invitationPages: Page[] = [

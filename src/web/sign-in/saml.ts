@@ -1,18 +1,10 @@
-import { found } from '../../http/errors.ts';
-import { organizationIdOf, presentConnection } from '../../model/connections/connection.ts';
-import { findOrganization, type Organization } from '../../model/organizations/model.ts';
+import { presentConnection } from '../../model/connections/connection.ts';
 import { holdAnswer } from '../../model/sso/saml-answers.ts';
 import type { Page, Visit } from '../pages/page.ts';
 import { seeOther } from '../pages/render.ts';
-import { ACCOUNT_FLOW, dressFor } from './flow.ts';
-import { startSignIn } from './steps.ts';
+import { organizationOf, startAfresh } from './tile.ts';
 
 const OUR_STATE = /^[\w-]{43}$/;
-
-async function organizationOf({ work, params, site }: Visit): Promise<Organization> {
-  const id = organizationIdOf(params.connection ?? '');
-  return found(site.domain ? undefined : await findOrganization(work, { id }, false), 'connection');
-}
 
 /** A POST from another site comes without our cookies. The GET that follows has them, so nothing is judged here. */
 async function handOn(visit: Visit): Promise<void> {
@@ -21,13 +13,6 @@ async function handOn(visit: Visit): Promise<void> {
   const state = field('RelayState');
   if (!OUR_STATE.test(state)) return seeOther(ctx, acs_url);
   seeOther(ctx, `${redirect_uri}?${await holdAnswer(platform, site.issuer.id, state, field('SAMLResponse'))}`);
-}
-
-/** An answer that nobody asked for could be anyone's. It is dropped, and the browser asks for its own. */
-async function startAfresh(visit: Visit): Promise<void> {
-  const flow = { ...ACCOUNT_FLOW, org: (await organizationOf(visit)).id };
-  await dressFor(visit, flow);
-  await startSignIn(visit, flow);
 }
 
 async function showMetadata(visit: Visit): Promise<void> {

@@ -1,6 +1,6 @@
 import type { SignInMethod } from '../../model/assurance/assurance.ts';
 import { factorsOf, spendRecoveryCode } from '../../model/factors/factors.ts';
-import { passkeyRequest, verifyPasskey } from '../../model/factors/passkeys.ts';
+import { passkeyRequest, passkeysWorkAt, verifyPasskey } from '../../model/factors/passkeys.ts';
 import { spendTotpCode } from '../../model/factors/totp.ts';
 import { getUser } from '../../model/users/model.ts';
 import { type Page, PageNotice, type Visit } from '../pages/page.ts';
@@ -27,7 +27,8 @@ async function show(visit: Visit, problem?: FormProblem): Promise<void> {
     email: progress.user.email,
     hasTotp: factors.some(({ type }) => type === 'totp'),
     passkeyElsewhere: hasPasskey && site.domain,
-    passkey: hasPasskey && !site.domain && (() => JSON.stringify(passkeyRequest(platform.vault, site, factors))),
+    passkey:
+      hasPasskey && passkeysWorkAt(site) && (() => JSON.stringify(passkeyRequest(platform.vault, site, factors))),
   });
 }
 

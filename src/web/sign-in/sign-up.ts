@@ -1,7 +1,7 @@
 import { ApiError } from '../../http/errors.ts';
 import { createUser } from '../../model/users/changes.ts';
 import { hashPassword } from '../../model/users/passwords.ts';
-import { normalizeEmail } from '../../platform/addresses.ts';
+import { isLookAlike, normalizeEmail } from '../../platform/addresses.ts';
 import { changeAs, type Page, PageNotice, senderOf, type Visit } from '../pages/page.ts';
 import { signInWith } from './complete.ts';
 import { type Flow, openFlow } from './flow.ts';
@@ -22,7 +22,7 @@ async function signUp(visit: Visit): Promise<void> {
   const refuse = (problem: FormProblem): void => showForm(visit, flow, 'web/sign-in/sign-up', problem);
   const email = normalizeEmail(visit.field('email'));
   const name = visit.field('name').replace(/\s+/g, ' ').trim();
-  if (!email) return refuse({ key: 'problem.email', field: 'email' });
+  if (!email || isLookAlike(email)) return refuse({ key: 'problem.email', field: 'email' });
   if (invited && email !== invited) return refuse({ key: 'problem.notInvited', field: 'email', status: 403 });
   if (await divertIfBound(visit, flow, email)) return;
   if (!offeredMethods(visit).includes('password')) return sendMagicLink(visit, flow, email, true);

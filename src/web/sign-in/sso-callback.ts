@@ -13,12 +13,15 @@ import { dressFor, flowUrl } from './flow.ts';
 import { invitedAddress, signUpIsOpen } from './forms.ts';
 import { type Attempt, attemptPurpose, protocolOf, reportingFailure, SSO_COOKIE } from './sso.ts';
 import { finishTest } from './sso-test.ts';
+import { startAfresh } from './tile.ts';
 
 const expired = (): PageNotice => new PageNotice('error.expired', { status: 400 });
 
 async function comeBack(visit: Visit): Promise<void> {
   const { ctx, site, platform, params } = visit;
   const state = visit.field('state');
+  // A tile has no state. A provider's refusal may lack one too, and starting again would go round for ever.
+  if (!state && !site.domain && !visit.field('error') && !visit.field('code')) return startAfresh(visit);
   const row = () =>
     platform
       .db('sso_attempts')

@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { MINUTE, moveClock } from '../../../src/platform/clock.ts';
 import { Browser } from '../../support/browser.ts';
 import { newTenant, onPostgres } from '../../support/muster.ts';
 import { PASSWORD, unique } from '../../support/tenant.ts';
@@ -64,6 +65,7 @@ describe('The invitation page', () => {
     }
     expect((await core.ok.get(invitation.path)).status).to.equal('pending');
     await question.submit();
+    moveClock(MINUTE);
     for (const page of [await question.submit(), await new Browser().open(invitation.link)]) {
       expect([page.status, page.heading]).to.deep.equal([200, 'You are already a member']);
     }
@@ -73,6 +75,7 @@ describe('The invitation page', () => {
     const question = await reachQuestion(await tenant.invite(org, email));
     await question.submit();
     await core.ok.delete(`${org.path}/members/${(await members())[0].member_id}`);
+    moveClock(MINUTE);
     expect((await question.submit()).heading).to.equal('This invitation has been used');
     expect(await members()).to.deep.equal([]);
   });

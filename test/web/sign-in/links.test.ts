@@ -39,6 +39,7 @@ describe('Mailed links', () => {
         expect((await app.begin({}, scanner)).page.atApp).to.equal(false);
         const form = await browser.open(link);
         expect((await redeem(await form.submit(fields))).claims()).to.include({ sub: user.id, email_verified: true });
+        moveClock(MINUTE);
         expect((await form.submit(fields)).heading).to.equal('This link has been used');
       });
 
@@ -48,7 +49,7 @@ describe('Mailed links', () => {
         expect((await ask(page, unknown)).text.replace(unknown, user.email)).to.equal(
           (await ask(page, user.email)).text,
         );
-        await times(7, () => ask(page, user.email));
+        await times(7, async () => ask(await page.browser.open(page.url), user.email));
         expect([(await issued(unknown)).length, (await issued(user.email)).length]).to.deep.equal([0, 5]);
       });
 

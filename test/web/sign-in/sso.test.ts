@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { toAssertion } from '../../../src/model/sso/oidc.ts';
+import { MINUTE, moveClock } from '../../../src/platform/clock.ts';
 import { App, ids } from '../../support/app.ts';
 import { Browser } from '../../support/browser.ts';
 import { enrolApp } from '../../support/factors.ts';
@@ -131,6 +132,7 @@ describe('Signing in through an organization’s provider', () => {
     const oldLink = async (path) => browser.open((await tenant.muster.mailbox.next(email, path)).link);
     const [magic, reset] = [await oldLink('/magic-link'), await oldLink('/reset-password')];
     await setSso({ only: true });
+    moveClock(MINUTE);
     const newAddress = (await core.ok.patch(`/users/${moved.id}`, { email: org.address() })).email;
     for (const page of [
       await form.submit({ email, password: PASSWORD }),
