@@ -5,7 +5,12 @@
 #   docker compose exec muster-1 muster init
 #   docker compose exec muster-1 muster operators add you@example.com
 #
-# Muster is then at http://localhost:4000, and its mail at http://localhost:8025.
+# Muster is then at http://localhost:4000, and its mail at http://localhost:8025. For more than a trial, add to .env:
+#
+#   MUSTER_URL=https://auth.example.com
+#   SMTP_URL=smtps://user:password@mail.example.com
+#   COMPOSE_FILE=compose.yaml:compose.tls.yaml    to serve TLS on ports 80 and 443; or, behind a proxy of your own,
+#   FRONT_PROXIES=172.29.40.1                     the addresses that it connects from; this one is the host's
 name: muster
 
 x-replica: &replica
@@ -15,9 +20,11 @@ x-replica: &replica
   environment:
     MUSTER_URL: ${MUSTER_URL:-http://localhost:4000}
     MUSTER_SECRET: ${MUSTER_SECRET:?put it in .env, as the top of compose.yaml shows}
-    DATABASE_URL: postgres://muster:${POSTGRES_PASSWORD:?put it in .env}@postgres/muster
+    DATABASE_URL: postgres://muster@postgres/muster
+    # Apart from the URL, where some characters would have to be encoded.
+    PGPASSWORD: ${POSTGRES_PASSWORD:?put it in .env}
     REDIS_URL: redis://redis:6379
-    SMTP_URL: smtp://mail:1025
+    SMTP_URL: ${SMTP_URL:-smtp://mail:1025}
     MUSTER_TRUST_PROXY: &proxy-address 172.29.40.2
   depends_on:
     postgres: { condition: service_healthy }
@@ -38,7 +45,10 @@ services:
   proxy:
     image: caddy:2-alpine
     ports: ["127.0.0.1:4000:4000"]
-    volumes: ["./Caddyfile:/etc/caddy/Caddyfile:ro"]
+    environment:
+      PROXY_SITE: ":4000"
+      FRONT_PROXIES: ${FRONT_PROXIES:-127.0.0.1}
+    volumes: ["./Caddyfile:/etc/caddy/Caddyfile:ro", "certificates:/data"]
     networks:
       default: { ipv4_address: *proxy-address }
     depends_on:
@@ -78,3 +88,4 @@ networks:
 
 volumes:
   postgres:
+  certificates:

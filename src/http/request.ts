@@ -63,7 +63,8 @@ export function clientAddress(ctx: Context, { trustedProxies }: Settings): strin
   const hops = ctx.get('x-forwarded-for').split(',');
   let address = ctx.req.socket.remoteAddress ?? '';
   while (inNetworks(address, trustedProxies)) {
-    const previous = hops.pop()?.trim() ?? '';
+    // Azure's gateways and IIS add the port.
+    const previous = (hops.pop()?.trim() ?? '').replace(/^(?:\[(.*)\]|([\d.]+))(?::\d+)?$/, '$1$2');
     if (!isIP(previous)) break;
     address = previous;
   }

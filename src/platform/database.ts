@@ -79,6 +79,16 @@ export async function openDatabase(settings: Settings, log: Log, serving = false
   return { db, pool, close };
 }
 
+const ADVICE: [RegExp, string][] = [
+  [
+    /certificate|altnames/i,
+    'Unlike psql, sslmode=require checks the certificate here: add sslrootcert=/path/to/ca.pem to DATABASE_URL, or use sslmode=no-verify.',
+  ],
+  [/does not support SSL/, 'Turn TLS on at the server, or put sslmode=disable in DATABASE_URL.'],
+  [/no encryption|SSL off|SSL.* required/, 'The server may want TLS: add sslmode=verify-full to DATABASE_URL.'],
+  [/^/, 'Check DATABASE_URL and that PostgreSQL is running.'],
+];
+
 async function checkServer(pool: pg.Pool): Promise<void> {
   const { rows } = await pool
     .query<{ version: number; encoding: string }>(
@@ -86,8 +96,9 @@ async function checkServer(pool: pg.Pool): Promise<void> {
               current_setting('server_encoding') AS encoding`,
     )
     .catch((error: unknown) => {
+      const cause = errorMessage(error);
       throw new SetupError(
-        `Cannot reach the database (${errorMessage(error)}). Check DATABASE_URL and that PostgreSQL is running.`,
+        `Cannot reach the database (${cause}). ${ADVICE.find(([pattern]) => pattern.test(cause))?.[1]}`,
       );
     });
   if (!rows[0] || rows[0].version < OLDEST_POSTGRES || rows[0].encoding !== 'UTF8') {

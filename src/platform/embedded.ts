@@ -12,11 +12,20 @@ export interface EmbeddedDatabase {
   close(): Promise<void>;
 }
 
+// PGlite's version is exact in package.json, since another major version cannot open this one's folder.
+const EMBEDDED_VERSION = '19';
+
 /** PGlite behind the pg driver, so that everything above the pool is the code that PostgreSQL gets. */
 export async function openEmbedded(dataDir: string): Promise<EmbeddedDatabase> {
   const unlock = await claimFolder(dataDir);
   const folder = join(dataDir, 'database');
   try {
+    const version = (await readFile(join(folder, 'PG_VERSION'), 'utf8').catch(() => EMBEDDED_VERSION)).trim();
+    if (version !== EMBEDDED_VERSION) {
+      throw new SetupError(
+        `The embedded database in ${folder} is of PostgreSQL ${version}, and this Muster embeds ${EMBEDDED_VERSION}. Run "muster backup" with the release that made it, and "muster restore" with this one into a new folder.`,
+      );
+    }
     const { PGlite } = await import('@electric-sql/pglite');
     const { createPgConfig } = await import('@electric-sql/pglite/node-postgres');
     if (!existsSync(folder)) {
@@ -34,6 +43,7 @@ export async function openEmbedded(dataDir: string): Promise<EmbeddedDatabase> {
     };
   } catch (error) {
     await unlock();
+    if (error instanceof SetupError) throw error;
     throw new SetupError(
       `The embedded database in ${folder} does not open (${errorMessage(error)}). Restore the folder, or move it away to start afresh.`,
     );

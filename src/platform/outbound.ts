@@ -1,7 +1,8 @@
-import { lookup } from 'node:dns';
-import { isIP, type LookupFunction } from 'node:net';
+import { lookup } from 'node:dns/promises';
+import { isIP, type Socket } from 'node:net';
 import type { buildConnector, Dispatcher } from 'undici';
 import { SECOND } from './clock.ts';
+import { directly, firstToConnect, throughProxy } from './dial.ts';
 import { inNetworks, isPublicAddress } from './networks.ts';
 import type { Settings } from './settings.ts';
 
@@ -18,6 +19,15 @@ interface OutboundRequest {
 }
 
 const MAX_RESPONSE_BYTES = 1024 * 1024;
+const LONGEST_WAIT = 10 * SECOND;
+const MOST_ADDRESSES = 8;
+
+// The Fetch standard's "bad ports", which belong to other protocols.
+const BLOCKED_PORTS = new Set(
+  `0 1 7 9 11 13 15 17 19 20 21 22 23 25 37 42 43 53 69 77 79 87 95 101 102 103 104 109 110 111 113 115 117 119 123 135 137
+   139 143 161 179 389 427 465 512 513 514 515 526 530 531 532 540 548 554 556 563 587 601 636 989 990 993 995 1719 1720
+   1723 2049 3659 4045 4190 5060 5061 6000 6566 6665 6666 6667 6668 6669 6679 6697 10080`.split(/\s+/),
+);
 
 /** Public addresses may be reached over https; what the operator listed, over http too. */
 export function mayReach(allow: Allow, protocol: string, hostname: string, ip: string): boolean {
@@ -34,6 +44,7 @@ export function outboundProblem(allow: Allow, address: string): string | undefin
   const url = new URL(address);
   const hostname = url.hostname.replace(/^\[|\]$/g, '');
   if (url.username || url.password) return 'must have no user name or password';
+  if (BLOCKED_PORTS.has(url.port)) return `must not use port ${url.port}, which HTTP clients refuse to call`;
   if (allow.hosts.includes(hostname)) return undefined;
   const refused = isIP(hostname)
     ? !mayReach(allow, url.protocol, hostname, hostname)
@@ -47,19 +58,21 @@ export function outboundProblem(allow: Allow, address: string): string | undefin
  */
 export class Outbound {
   readonly #allow: Allow;
+  readonly #proxy: string | undefined;
   #dispatcher: Dispatcher | undefined;
 
-  constructor(allow: Allow) {
+  constructor(allow: Allow, proxy?: string) {
+    this.#proxy = proxy;
     this.#allow = allow;
   }
 
   async fetch(
     url: string,
-    { timeout = 10 * SECOND, signal, ignoreBody, ...request }: OutboundRequest = {},
+    { timeout = LONGEST_WAIT, signal, ignoreBody, ...request }: OutboundRequest = {},
   ): Promise<Response> {
     const undici = await import('undici');
     this.#dispatcher ??= new undici.Agent({
-      connect: guardedConnector(this.#allow, undici.buildConnector),
+      connect: guardedConnector(this.#allow, this.#proxy, undici.buildConnector({ timeout: LONGEST_WAIT })),
     });
     // A timer of our own: AbortSignal.any lets a time-out signal be collected before it fires.
     const deadline = new AbortController();
@@ -98,26 +111,26 @@ async function readBounded(body: AsyncIterable<Uint8Array>): Promise<Buffer<Arra
   return Buffer.concat(chunks);
 }
 
-function guardedConnector(allow: Allow, build: typeof buildConnector): buildConnector.connector {
-  const http = build({ timeout: 5 * SECOND, lookup: guardedLookup(allow, 'http:') });
-  const https = build({ timeout: 5 * SECOND, lookup: guardedLookup(allow, 'https:') });
-  return (options, callback) => {
-    const { hostname, protocol } = options;
-    // An address written as a number is never looked up.
-    if (isIP(hostname) && !mayReach(allow, protocol, hostname, hostname)) {
-      return callback(new Error(refusalOf(hostname)), null);
-    }
-    (protocol === 'https:' ? https : http)(options, callback);
-  };
-}
-
-function guardedLookup(allow: Allow, protocol: string): LookupFunction {
-  return (hostname, options, callback) =>
-    lookup(hostname, { ...options, all: true }, (error, found) => {
-      if (error) return callback(error, []);
-      const permitted = found.filter(({ address }) => mayReach(allow, protocol, hostname, address));
-      if (!permitted[0]) return callback(new Error(refusalOf(hostname)), []);
-      if (options.all) callback(null, permitted);
-      else callback(null, permitted[0].address, permitted[0].family);
-    });
+function guardedConnector(
+  allow: Allow,
+  proxy: string | undefined,
+  secure: buildConnector.connector,
+): buildConnector.connector {
+  async function open({ hostname, protocol, port }: buildConnector.Options): Promise<Socket> {
+    const found = isIP(hostname) ? [{ address: hostname }] : await lookup(hostname, { all: true });
+    const permitted = found.map(({ address }) => address).filter((ip) => mayReach(allow, protocol, hostname, ip));
+    if (permitted.length === 0) throw new Error(refusalOf(hostname));
+    const number = Number(port) || (protocol === 'https:' ? 443 : 80);
+    const dial = proxy && !allow.hosts.includes(hostname) ? throughProxy(new URL(proxy), number) : directly(number);
+    // The families take turns, in case one of them leads nowhere.
+    const [four, six] = [permitted.filter((ip) => isIP(ip) === 4), permitted.filter((ip) => isIP(ip) === 6)];
+    const inTurn = permitted.flatMap((_, index) => [four[index] ?? [], six[index] ?? []].flat());
+    return firstToConnect(inTurn.slice(0, MOST_ADDRESSES), dial, LONGEST_WAIT);
+  }
+  return (options, callback) =>
+    void open(options).then(
+      (httpSocket) =>
+        options.protocol === 'https:' ? secure({ ...options, httpSocket }, callback) : callback(null, httpSocket),
+      (error) => callback(error, null),
+    );
 }

@@ -16,6 +16,9 @@ const AT_ONCE = 20;
 const LEASE = 2 * MINUTE;
 const GIVE_UP_AFTER = 2 * DAY;
 
+/** The receiver has refused it for good. */
+export class Undeliverable extends Error {}
+
 /** Queued in the change's own transaction, and sealed, because a mail carries links that grant access. */
 export async function enqueue(work: Work, kind: string, content: object): Promise<void> {
   const id = randomUUID();
@@ -33,12 +36,16 @@ export function outboxJob<Content>(platform: Platform, kind: string, send: (cont
     try {
       await send(JSON.parse(vault.unseal(`outbox ${id}`, message)));
     } catch (error) {
-      if (now() - created_at < GIVE_UP_AFTER) {
+      const isRefused = error instanceof Undeliverable;
+      if (!isRefused && now() - created_at < GIVE_UP_AFTER) {
         log.warn({ err: error, kind, id }, 'a message could not be sent and will be tried again');
         await row.update({ next_attempt_at: now() + Math.min(HOUR, 5 * SECOND * 3 ** (attempts - 1)) });
         return;
       }
-      log.error({ err: error, kind, id }, 'a message could not be sent for two days and was dropped');
+      log.error(
+        { err: error, kind, id },
+        `a message ${isRefused ? 'was refused' : 'could not be sent for two days'} and was dropped`,
+      );
     }
     await row.delete();
   }

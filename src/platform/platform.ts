@@ -63,7 +63,7 @@ export async function openPlatform(settings: Settings, serving = false): Promise
     vault,
     cache: new Cache(redis),
     limits: new RateLimits(settings.rateLimitFactor, redis?.commands, vault.mac('rate limits', settings.url)),
-    outbound: new Outbound(settings.outboundAllow),
+    outbound: new Outbound(settings.outboundAllow, settings.outboundProxy),
     wakeups: new Wakeups(redis),
   };
   const close = async (): Promise<void> => {

@@ -23,6 +23,7 @@ export interface Settings {
   trustedProxies: Network[];
   dnsServers: string[];
   outboundAllow: { hosts: string[]; networks: Network[] };
+  outboundProxy: string | undefined;
   logLevel: string;
   /** Multiplies every rate limit. Zero is off. */
   rateLimitFactor: number;
@@ -54,6 +55,7 @@ export function readSettings(environment: Environment): Settings {
     trustedProxies: splitList(read('MUSTER_TRUST_PROXY')).map(parseProxy),
     dnsServers: splitList(read('MUSTER_DNS_SERVERS')).map(parseDnsServer),
     outboundAllow: parseOutboundAllow(splitList(read('MUSTER_OUTBOUND_ALLOW'))),
+    outboundProxy: parseServiceUrl('MUSTER_OUTBOUND_PROXY', read('MUSTER_OUTBOUND_PROXY'), ['http']),
     logLevel: parseLogLevel(read('MUSTER_LOG_LEVEL') ?? 'info'),
     rateLimitFactor: parseRateLimits(read('MUSTER_RATE_LIMITS') ?? 'on'),
     workers: parseWorkers(read('MUSTER_WORKERS') ?? '1', databaseUrl !== undefined),
@@ -83,8 +85,25 @@ function parseServiceUrl(name: string, text: string | undefined, schemes: string
   if (text === undefined) return undefined;
   // A PostgreSQL socket address may name a user and no host, which is not a URL until it is given one.
   const url = URL.parse(text.replace('@/', '@localhost/'));
-  if (url && schemes.some((scheme) => text.startsWith(`${scheme}://`))) return text;
-  throw new SetupError(`${name} must be a URL such as ${schemes[0]}://user:password@host:port.`);
+  const hasScheme = schemes.some((scheme) => text.startsWith(`${scheme}://`));
+  // It would parse, with the user's name or a part of the password taken for the host.
+  const isCutShort = /#.*@|:\/\/[^/?#@]*:\d*[/?][^=]*@/.test(text);
+  // PostgreSQL's driver has a rule of its own for that.
+  if (url && hasScheme && !isCutShort) return name === 'DATABASE_URL' ? text : withLiteralPercents(text);
+  const advice = hasScheme && text.includes('@') ? '; in the password, write # as %23, / as %2F and ? as %3F' : '';
+  throw new SetupError(`${name} must be a URL such as ${schemes[0]}://user:password@host:port${advice}.`);
+}
+
+/** A password whose `%` encodes nothing is taken as it was typed. */
+function withLiteralPercents(text: string): string {
+  return text.replace(/(?<=:\/\/)[^/?#]*@/, (login) => {
+    try {
+      decodeURIComponent(login);
+      return login;
+    } catch {
+      return login.replaceAll('%', '%25');
+    }
+  });
 }
 
 function parseSecret(text: string | undefined, required: boolean): string | undefined {

@@ -1,11 +1,12 @@
 import cluster from 'node:cluster';
-import { AggregatorRegistry, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import { collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import { listen } from '../http/listen.ts';
 import type { Observer } from '../http/request.ts';
 import { SECOND } from '../platform/clock.ts';
 import { countOf } from '../platform/database.ts';
 import type { Platform } from '../platform/platform.ts';
 import type { Settings } from '../platform/settings.ts';
+import { reportToSupervisor, sumOfWorkers } from './workers-metrics.ts';
 
 const BUCKETS = [0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10];
 
@@ -39,15 +40,12 @@ export async function startMetrics({ db, settings }: Platform): Promise<{ observ
   const observe: Observer = ({ method, state, status }, ms) =>
     durations.observe({ method, route: state.endpoint ?? 'none', status }, ms / SECOND);
   if (cluster.isPrimary) return { observe, stop: await expose(settings, () => register.metrics()) };
-  AggregatorRegistry.setRegistries(register);
-  // Making one is what has this worker answer its supervisor.
-  new AggregatorRegistry();
+  reportToSupervisor(register);
   return { observe, stop: () => {} };
 }
 
 export function exposeWorkersMetrics(settings: Settings): Promise<() => void> {
-  const registry = new AggregatorRegistry();
-  return expose(settings, () => registry.clusterMetrics());
+  return expose(settings, sumOfWorkers());
 }
 
 /** On an address of its own, so that the public one never has them. */

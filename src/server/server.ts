@@ -2,6 +2,7 @@ import type { RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { pushJob } from '../api/signals/push.ts';
 import { listen } from '../http/listen.ts';
+import { isNumericHost } from '../model/factors/passkeys.ts';
 import { keyRotationJob } from '../model/issuers/key-rotation.ts';
 import { logoutJob, othersLogoutJob } from '../model/sessions/back-channel.ts';
 import { deliveryJob } from '../model/webhooks/deliver.ts';
@@ -33,6 +34,7 @@ export async function startServer(
   try {
     const { platform, close } = await openPlatform(readSettings({ ...environment, PORT: String(port) }), true);
     closePlatform = close;
+    warnOfSurprises(platform, environment);
     await prepare?.(platform);
     const metrics = platform.settings.metrics && (await (await import('./metrics.ts')).startMetrics(platform));
     // Loaded only now: on Node 20 the protocol library warns as it loads, and a setup error should stand alone.
@@ -55,4 +57,11 @@ export async function startServer(
     await closePlatform();
     throw error;
   }
+}
+
+function warnOfSurprises({ log, settings }: Platform, { HTTPS_PROXY, https_proxy }: Environment): void {
+  if (isNumericHost(settings.url))
+    log.warn('Passkeys are off, because MUSTER_URL has an IP address. Give it a host name, such as localhost');
+  if ((HTTPS_PROXY || https_proxy) && !settings.outboundProxy)
+    log.warn('HTTPS_PROXY is not used. To send Muster’s own calls through a proxy, set MUSTER_OUTBOUND_PROXY');
 }

@@ -55,7 +55,11 @@ describe('Operating Muster', () => {
     expect((await fetch(`${server.url}/metrics`)).status).to.equal(404);
 
     process.kill(first, 'SIGKILL');
+    const meanwhile = await fetch(`http://${metrics}/metrics`);
+    expect(await meanwhile.text()).to.match(/^muster_request_duration_seconds_count\{.*\/users".*\} 20$/m);
     await workers(3);
+    await times(2, () => tenant.core.ok.get('/users'));
+    expect(await (await fetch(`http://${metrics}/metrics`)).text()).to.match(/_count\{.*\/users".*\} 22$/m);
     const headers = { authorization: tenant.authorization, 'content-type': 'application/json', expect: '100-continue' };
     const silent = connect(env.PORT, '127.0.0.1').resume();
     const hungUp = once(silent, 'close');

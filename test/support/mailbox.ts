@@ -24,6 +24,9 @@ export async function startMailbox() {
     disabledCommands: ['STARTTLS'],
     disableReverseLookup: true,
     onRcptTo({ address }, _session, done) {
+      if (address.startsWith('unknown@')) return done(Object.assign(new Error('No such user'), { responseCode: 550 }));
+      if (address.startsWith('relayed@'))
+        return done(Object.assign(new Error('5.7.1 Relay access denied'), { responseCode: 554 }));
       if (!refusing.has(address)) return done();
       refused.push(address);
       done(Object.assign(new Error('Try again later'), { responseCode: 451 }));
@@ -31,7 +34,12 @@ export async function startMailbox() {
     async onData(stream, session, done) {
       const mail = await PostalMime.parse(await buffer(stream));
       const recipients = session.envelope.rcptTo.map(({ address }) => address);
-      received.push({ ...mail, recipients, link: mail.text.match(/https?:\/\/\S+token=\S+/)?.[0] });
+      received.push({
+        ...mail,
+        recipients,
+        greeting: session.hostNameAppearsAs,
+        link: mail.text.match(/https?:\/\/\S+token=\S+/)?.[0],
+      });
       done();
     },
   });

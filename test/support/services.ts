@@ -96,10 +96,10 @@ export async function scratchPostgresIn(folder) {
   return { url, ...daemon('postgres', args, options, /ready to accept connections/, 'SIGQUIT') };
 }
 
-export async function redisIn(cwd) {
+export async function redisIn(cwd, more = []) {
   const port = await freePort();
   const url = `redis://127.0.0.1:${port}`;
-  const args = ['--bind', '127.0.0.1', '--port', String(port), '--save', ''];
+  const args = ['--bind', '127.0.0.1', '--port', String(port), '--save', '', ...more];
   return {
     url,
     ...daemon('redis-server', args, { cwd }, /Ready to accept connections/),

@@ -1,3 +1,4 @@
+import Type from 'typebox';
 import { PageOf, pageBy, paging } from '../../http/paging.ts';
 import { type Route, routesBehind } from '../../http/route.ts';
 import { One, optional, Shape } from '../../http/schema.ts';
@@ -58,11 +59,12 @@ export const webhookRoutes: Route[] = [
   }),
   route('POST', '/webhooks/{webhook_id}/rotate-secret', {
     name: 'rotateWebhookSecret',
-    summary: 'Give a webhook a new secret, which signs every later attempt',
+    summary: 'Give a webhook a new secret. The one before it signs too for 24 hours',
     right: 'webhooks:write',
+    body: Shape(optional({ immediate: Type.Boolean({ description: 'Stop signing with the old secret at once.' }) })),
     response: One(WebhookView),
     target: getWebhook,
-    handle: async ({ work, target }) => ({ data: await rotateWebhookSecret(work, target) }),
+    handle: async ({ work, target, body }) => ({ data: await rotateWebhookSecret(work, target, body.immediate) }),
   }),
   route('DELETE', '/webhooks/{webhook_id}', {
     name: 'deleteWebhook',

@@ -1,7 +1,7 @@
 import { conflict, invalidField } from '../../http/errors.ts';
 import { expandEventTypes } from '../../journal/events.ts';
 import { type AccountWork, queueDelivery } from '../../journal/record.ts';
-import { nextVersion, now } from '../../platform/clock.ts';
+import { DAY, nextVersion, now } from '../../platform/clock.ts';
 import { countOf } from '../../platform/database.ts';
 import { newId } from '../../platform/ids.ts';
 import { outboundProblem } from '../../platform/outbound.ts';
@@ -39,9 +39,15 @@ export function updateWebhook(work: AccountWork, webhook: Webhook, changes: Webh
   return save(work, webhook, changes);
 }
 
-export async function rotateWebhookSecret(work: AccountWork, webhook: Webhook): Promise<WebhookView> {
+/** The secret before it signs too for a day, so that the receiver can be changed at leisure; not if that has leaked. */
+export async function rotateWebhookSecret(
+  work: AccountWork,
+  webhook: Webhook,
+  immediate = false,
+): Promise<WebhookView> {
   const { secret, sealed } = newSigningSecret(work, webhook.id);
-  return { ...(await save(work, webhook, { secret: sealed })), secret };
+  const previous = { previous_secret: immediate ? null : webhook.secret, previous_secret_until: now() + DAY };
+  return { ...(await save(work, webhook, { secret: sealed, ...previous })), secret };
 }
 
 export async function deleteWebhook(work: AccountWork, webhook: Webhook): Promise<void> {

@@ -34,6 +34,7 @@ interface Claimed {
   attempts: Attempt[];
   url: string;
   secret: Buffer;
+  previous_secret: Buffer | null;
   event: Event & { account_id: string };
 }
 
@@ -51,7 +52,8 @@ async function claimDue({ db }: Platform, underWay: Claimed[]): Promise<Claimed[
   const busy = underWay.map(({ webhook_id }) => webhook_id);
   const { rows } = await db.raw<{ rows: Claimed[] }>(
     `WITH due AS MATERIALIZED (
-       SELECT w.url, w.secret, next.* FROM webhooks w, LATERAL (
+       SELECT w.url, w.secret, CASE WHEN w.previous_secret_until > :now THEN w.previous_secret END AS previous_secret, next.*
+       FROM webhooks w, LATERAL (
          SELECT webhook_id, id FROM webhook_deliveries
          WHERE webhook_id = w.id AND status = 'pending' AND next_attempt_at <= :now
          ORDER BY next_attempt_at
@@ -60,7 +62,7 @@ async function claimDue({ db }: Platform, underWay: Claimed[]): Promise<Claimed[
        WHERE w.enabled)
      UPDATE webhook_deliveries d SET next_attempt_at = :leaseEnd
      FROM due WHERE (d.webhook_id, d.id) = (due.webhook_id, due.id)
-     RETURNING d.id, d.webhook_id, d.attempts, due.url, due.secret,
+     RETURNING d.id, d.webhook_id, d.attempts, due.url, due.secret, due.previous_secret,
                (SELECT to_json(e) FROM events e WHERE e.id = d.event_id) AS event`,
     { now: now(), leaseEnd: now() + LEASE, lanes: PARALLEL_PER_WEBHOOK, busy },
   );
@@ -91,7 +93,11 @@ async function post(platform: Platform, delivery: Claimed, stopping: AbortSignal
   const { event } = delivery;
   const body = JSON.stringify(cloudEvent(platform, event));
   const sentAt = new Date();
-  const signer = new Signer(platform.vault.unseal(secretPurpose(delivery.webhook_id), delivery.secret));
+  const signatures = [delivery.secret, delivery.previous_secret]
+    .filter((sealed) => sealed !== null)
+    .map((sealed) =>
+      new Signer(platform.vault.unseal(secretPurpose(delivery.webhook_id), sealed)).sign(event.id, sentAt, body),
+    );
   const response = await platform.outbound.fetch(delivery.url, {
     method: 'POST',
     headers: {
@@ -99,7 +105,7 @@ async function post(platform: Platform, delivery: Claimed, stopping: AbortSignal
       'user-agent': `Muster/${VERSION}`,
       'webhook-id': event.id,
       'webhook-timestamp': String(Math.floor(sentAt.getTime() / SECOND)),
-      'webhook-signature': signer.sign(event.id, sentAt, body),
+      'webhook-signature': signatures.join(' '),
     },
     body,
     timeout: TIMEOUT,

@@ -6,6 +6,8 @@ import type { Delivery, WebhookView } from './schemas.ts';
 export interface Webhook extends Omit<WebhookView, 'secret'> {
   account_id: string;
   secret: Buffer;
+  previous_secret?: Buffer | null;
+  previous_secret_until?: number | null;
 }
 
 export function secretPurpose(webhookId: string): string {

@@ -83,13 +83,15 @@ export const webhookParts: Part[] = [
   action('/webhooks/{webhook_id}/rotate-secret', {
     right: 'webhooks:write',
     on: settings,
+    form: Shape({ immediate: Type.Boolean() }),
     target,
     ask: () => ({
       title: 'Give this webhook a new secret?',
-      text: 'Every later attempt is signed with it, so the receiver refuses them until it has it too.',
+      text: 'For 24 hours, deliveries are signed with both the new secret and the present one.',
+      option: ['immediate', 'Stop using the present secret now, because it has leaked'],
       submit: 'Rotate secret',
     }),
-    handle: ({ work, target }) => rotateWebhookSecret(work, target).then(revealing),
+    handle: ({ work, target, form }) => rotateWebhookSecret(work, target, form.immediate).then(revealing),
   }),
   action('/webhooks/{webhook_id}/delete', {
     right: 'webhooks:write',

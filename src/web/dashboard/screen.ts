@@ -70,6 +70,8 @@ export interface Question {
   facts?: [label: string, value: string | number][];
   /** The label of a text box for the form's `reason`. */
   reason?: string;
+  /** A box that may be ticked. */
+  option?: [field: string, label: string];
   /** What must be typed to go on. */
   phrase?: string;
 }

@@ -74,6 +74,37 @@ describe('Webhooks', () => {
     expect(new Webhook(secret).verify(body, headers).id).to.equal(receiver.requests[0].headers['webhook-id']);
   });
 
+  it('are signed with the old secret too for a day after a rotation, unless that has leaked', async () => {
+    const receiver = await startReceiver();
+    const webhook = await subscribe(tenant, receiver.url);
+    const secrets = [webhook.secret];
+    const rotate = async (body) =>
+      secrets.push((await tenant.account.ok.post(`${webhook.path}/rotate-secret`, body)).secret);
+    const signers = async () => {
+      const next = receiver.requests.length + 1;
+      await tenant.org();
+      const { body, headers } = await receiver.nth(next);
+      const signatureBy = (secret) =>
+        new Webhook(secret).sign(headers['webhook-id'], new Date(headers['webhook-timestamp'] * 1000), body);
+      return secrets.map((secret) => headers['webhook-signature'].includes(signatureBy(secret)));
+    };
+    await rotate();
+    expect(await signers()).to.deep.equal([true, true]);
+    moveClock(DAY + SECOND);
+    expect(await signers()).to.deep.equal([false, true]);
+    await rotate({ immediate: true });
+    expect(await signers()).to.deep.equal([false, false, true]);
+  });
+
+  it('refuse a port that could never be called', async () => {
+    expectRefusal(
+      await tenant.account.post('/webhooks', { url: 'http://127.0.0.1:6000/' }),
+      400,
+      'invalid_request',
+      'url',
+    );
+  });
+
   it('go on reaching one receiver while another hangs', async () => {
     const held = [];
     const [slow, quick] = [await startReceiver((response) => held.push(response)), await startReceiver()];
