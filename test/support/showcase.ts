@@ -22,7 +22,7 @@ export async function browserOf(tenant, { email, password = PASSWORD }, headers 
 export async function visitor(tenant, org, scopes, fields = {}) {
   const user = await tenant.user(fields);
   if (org) await tenant.join(org, user, { scopes });
-  const browser = await browserOf(tenant, user);
+  const browser = await tenant.signedInBrowser(user);
   const open = (path = '') => browser.open(tenant.issuerUrl + path);
   return { ...user, browser, open, portal: (path = '') => open(`/portal/organizations/${org.id}${path}`) };
 }
@@ -107,6 +107,7 @@ export async function showcase(tenant, named = (text) => text) {
     group_id: groups[0].id,
     invitation_id: (await tenant.invite(org, 'margaret@acme.example')).id,
     client_id: (await tenant.app({ name: named('Ledger') })).id,
+    agent_id: (await core.ok.post('/agents', { name: named('Nightly export') })).id,
     scim_token_id: (await core.ok.get(`${org.path}/scim-tokens`))[0].id,
     tier_id: tier.id,
     webhook_id: webhook.id,

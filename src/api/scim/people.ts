@@ -2,6 +2,7 @@ import { found } from '../../http/errors.ts';
 import { verifiedDomains } from '../../model/connections/connection.ts';
 import { type Member, membersOf } from '../../model/memberships/model.ts';
 import { type OrganizationWork, ownedBy } from '../../model/organizations/model.ts';
+import { nameSql } from '../../model/users/names.ts';
 import { countOf, type Rows } from '../../platform/database.ts';
 import type { JsonObject } from '../../platform/json.ts';
 import type { Filter } from './protocol/filter.ts';
@@ -25,7 +26,7 @@ export const USER_NAME = `coalesce(m.directory->>'userName', u.email)`;
 
 // For someone who joined another way, no more than the organization's admins see.
 const ATTRIBUTES = `coalesce(m.directory, jsonb_strip_nulls(jsonb_build_object(
-  'userName', u.email, 'displayName', u.profile->>'name',
+  'userName', u.email, 'displayName', ${nameSql('u.profile')},
   'emails', jsonb_build_array(jsonb_build_object('value', u.email, 'type', 'work', 'primary', true)))))`;
 
 const PLACE: Place = {

@@ -8,7 +8,7 @@ import { addMember, updateMember } from '../memberships/changes.ts';
 import { findMember, type Member } from '../memberships/model.ts';
 import { type OrganizationWork, ownedBy, requireActive } from '../organizations/model.ts';
 import { updateUser } from '../users/changes.ts';
-import { findUserByEmail, getUser, requireEmail } from '../users/model.ts';
+import { findUserByEmail, getUser, requireEmail, requireNewEmail } from '../users/model.ts';
 import { mailInvitation } from './mail.ts';
 import { type Invitation, invitationsOf, presentInvitation, statusOf, tokenPurpose } from './model.ts';
 import { saveInvitation } from './save.ts';
@@ -18,6 +18,7 @@ export async function createInvitation(work: OrganizationWork, fields: NewInvita
   const email = requireEmail(fields.email_invited, 'email_invited');
   requireInviting(work);
   const user = await findUserByEmail(work, email);
+  if (!user) requireNewEmail(email, 'email_invited');
   if (user && (await findMember(work, user.id))) throw conflict(`${email} is already a member of this organization.`);
   await expireInvitations(work, email);
 
@@ -54,6 +55,7 @@ export function updateInvitation(
   invitation: Invitation,
   changes: InvitationChanges,
 ): Promise<Invitation> {
+  requireActive(work.organization);
   requirePending(invitation);
   const { expires_at } = changes;
   if (expires_at !== undefined && (expires_at <= now() || expires_at > now() + LONGEST_SECONDS * SECOND)) {

@@ -4,6 +4,7 @@ import { insertMany } from '../../platform/insert-many.ts';
 import type { IssuerWork } from '../issuers/model.ts';
 import { type Organization, requireOpen } from '../organizations/model.ts';
 import type { User } from '../users/model.ts';
+import { nameOf } from '../users/names.ts';
 import { draftMembership } from './changes.ts';
 import { presentMember } from './model.ts';
 import { requireFreeSeat } from './seats.ts';
@@ -72,7 +73,7 @@ export class Admissions {
       this.#work,
       added.map(({ user, membership }) => ({
         type: 'organization.membership.created',
-        data: presentMember({ ...membership, email: user.email, name: user.profile.name ?? null, groups: [] }),
+        data: presentMember({ ...membership, email: user.email, name: nameOf(user.profile), groups: [] }),
         orgId: membership.org_id,
       })),
     );

@@ -3,6 +3,7 @@ import { type Rows, rowsOf } from '../../platform/database.ts';
 import type { JsonObject } from '../../platform/json.ts';
 import type { IssuerWork } from '../issuers/model.ts';
 import { type OrganizationWork, ownedBy } from '../organizations/model.ts';
+import { nameSql } from '../users/names.ts';
 import type { MemberView } from './schemas.ts';
 import { effectiveScopes, HELD_GROUPS, type HeldGroup, HOLDS_SCOPE, roleOf } from './scopes.ts';
 
@@ -44,7 +45,11 @@ export function membersInIssuer({ db, issuer }: IssuerWork): Members {
   return rowsOf<Member>(db, 'memberships as m', { 'm.issuer_id': issuer.id })
     .leftJoin('users as u', { 'u.issuer_id': 'm.issuer_id', 'u.id': 'm.user_id' })
     .leftJoin('clients as agent', { 'agent.issuer_id': 'm.issuer_id', 'agent.id': 'm.agent_id' })
-    .select('m.*', 'u.email', db.raw(`coalesce(u.profile->>'name', agent.name) AS name, ${HELD_GROUPS} AS groups`));
+    .select(
+      'm.*',
+      'u.email',
+      db.raw(`coalesce(${nameSql('u.profile')}, agent.name) AS name, ${HELD_GROUPS} AS groups`),
+    );
 }
 
 export function membersOf(work: OrganizationWork): Members {

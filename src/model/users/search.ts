@@ -1,4 +1,5 @@
 import { normalizeEmail } from '../../platform/addresses.ts';
+import { holding } from '../../platform/any-case.ts';
 import { containing, type Rows } from '../../platform/database.ts';
 import { isId } from '../../platform/ids.ts';
 import type { IssuerWork } from '../issuers/model.ts';
@@ -9,6 +10,11 @@ export function searchUsers(work: IssuerWork, search: string): Rows<User> {
   const users = usersOf(work);
   if (!search) return users;
   if (isId(search, 'usr')) return users.where({ id: search });
-  const patterns = { email: containing(normalizeEmail(search) ?? search.toLowerCase()), name: containing(search) };
-  return users.whereRaw(`(email LIKE :email OR profile->>'name' ILIKE :name)`, patterns);
+  // The given name twice, since people type the parts in either order.
+  const names = `concat_ws(' ', profile->>'name', profile->>'given_name', profile->>'family_name', profile->>'given_name')`;
+  return users.where((either) =>
+    either
+      .where('email', 'like', containing(normalizeEmail(search) ?? search.toLowerCase()))
+      .orWhereRaw(...holding(names, search)),
+  );
 }

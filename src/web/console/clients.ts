@@ -5,7 +5,7 @@ import { createClient, rotateClientSecret, updateClient } from '../../model/clie
 import { type Client, clientsOf, getClient, presentClient } from '../../model/clients/model.ts';
 import { ClientChanges, ClientType, settings } from '../../model/clients/schemas.ts';
 import { deleteClient } from '../../model/lifecycle/delete-client.ts';
-import { containing } from '../../platform/database.ts';
+import { holding } from '../../platform/any-case.ts';
 import { filterOf, listing } from '../dashboard/listing.ts';
 import { type Part, partsBehind, type Revealed } from '../dashboard/screen.ts';
 import { type ConsoleWork, consoleGate, SAVED } from './gates.ts';
@@ -20,7 +20,7 @@ export function canBeTried({ settings }: Client): boolean {
   return settings.grant_types.includes('authorization_code') && settings.redirect_uris.length > 0;
 }
 
-function revealed(secret: string | undefined): Revealed[] | undefined {
+export function revealed(secret: string | undefined): Revealed[] | undefined {
   return secret ? [{ label: 'Client secret', value: secret }] : undefined;
 }
 
@@ -30,7 +30,7 @@ const list = screen('/clients', {
   async load({ visit, work }) {
     const search = filterOf(visit, 'q');
     const clients = clientsOf(work, 'client');
-    if (search) clients.whereRaw('(name ILIKE ? OR id = ?)', [containing(search), search]);
+    if (search) clients.where((either) => either.whereRaw(...holding('name', search)).orWhere({ id: search }));
     return { clients: await listing(visit, clients, 'id'), may: work.may };
   },
 });
@@ -51,19 +51,25 @@ const one = screen('/clients/{client_id}', {
   },
 });
 
-const { redirect_uris, post_logout_redirect_uris, scopes, resources, introspects, access_token_ttl, first_party } =
-  settings;
-const { organizations, backchannel_logout_uri } = ClientChanges.properties;
+const { redirect_uris, post_logout_redirect_uris, scopes, resources, introspects, first_party } = settings;
+const { grant_types, allowed_origins, multi_resource, access_token_ttl, access_token_claims } = settings;
+const { organizations, backchannel_logout_uri, initiate_login_uri, access_token_typ } = ClientChanges.properties;
 const SettingsForm = Shape({
   name: Name,
   redirect_uris,
   post_logout_redirect_uris,
   backchannel_logout_uri,
+  initiate_login_uri,
+  allowed_origins,
   first_party,
+  grant_types,
   scopes,
   resources,
+  multi_resource,
   introspects,
   access_token_ttl,
+  access_token_typ,
+  access_token_claims,
   organizations,
 });
 
@@ -74,7 +80,7 @@ export const clientParts: Part[] = [
   action('/clients', {
     right: 'issuers.clients:write',
     on: blank,
-    form: Shape({ name: Name, type: ClientType, redirect_uris }),
+    form: Shape({ name: Name, type: ClientType, redirect_uris, post_logout_redirect_uris, resources }),
     async handle({ work, form: { type, ...fields } }) {
       if (type !== 'm2m' && fields.redirect_uris.length === 0)
         throw invalidField('redirect_uris', 'is required for an app that signs users in');

@@ -9,7 +9,8 @@ import {
   SUBJECT_SQL,
 } from '../../journal/events.ts';
 import { usersOf } from '../../model/users/model.ts';
-import { containing, type Rows } from '../../platform/database.ts';
+import { holding } from '../../platform/any-case.ts';
+import type { Rows } from '../../platform/database.ts';
 import { isId } from '../../platform/ids.ts';
 import { filterOf, listing } from '../dashboard/listing.ts';
 import { type Part, partsBehind } from '../dashboard/screen.ts';
@@ -46,7 +47,7 @@ export const eventParts: Part[] = [
       if (isId(search, 'org')) events.where({ org_id: search });
       else if (/^[a-z]+_[0-9a-z]{25}$/.test(search))
         events.whereRaw(`? IN (id, actor->>'id', data->>'id', data->>'user_id', data->>'member_id')`, [search]);
-      else if (search) events.whereRaw(`${SUBJECT_SQL} ILIKE ?`, [containing(search)]);
+      else if (search) events.whereRaw(...holding(SUBJECT_SQL, search));
       const page = await listing(visit, events, 'position');
       return { events: page, actors: await actorsOf(work, page.rows), patterns: PATTERNS };
     },

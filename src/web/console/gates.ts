@@ -37,6 +37,7 @@ const SECTIONS: [path: string, label: string, icon: string, right: ConsoleRight]
   ['/organizations', 'Organizations', 'building', 'ORG_READ'],
   ['/users', 'Users', 'users', 'issuers.users:read'],
   ['/clients', 'Clients', 'app', 'issuers.clients:read'],
+  ['/agents', 'Agents', 'sync', 'issuers.agents:read'],
   ['/inspector', 'Token inspector', 'inspect', 'issuers.users:read'],
   ['/events', 'Events', 'list', 'events:read'],
   ['/webhooks', 'Webhooks', 'send', 'webhooks:read'],

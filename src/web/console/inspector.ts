@@ -1,6 +1,7 @@
 import { clientsOf } from '../../model/clients/model.ts';
 import { presentSession, sessionsOf } from '../../model/sessions/model.ts';
 import { findUserByEmail } from '../../model/users/model.ts';
+import { nameOf } from '../../model/users/names.ts';
 import { searchUsers } from '../../model/users/search.ts';
 import { normalizeEmail } from '../../platform/addresses.ts';
 import { explainClaim } from '../../tokens/explain.ts';
@@ -37,7 +38,7 @@ export const inspector: Part = partsBehind(consoleGate).screen('/inspector', {
         .first());
     return {
       clients: clients.map(({ id, name }) => [id, name]),
-      candidates: candidates.map(({ id, email, profile }) => ({ id, email, name: profile.name })),
+      candidates: candidates.map(({ id, email, profile }) => ({ id, email, name: nameOf(profile) })),
       explanation,
       session: session && presentSession(session),
       may: work.may,

@@ -4,6 +4,7 @@ import { NewManagementKey } from '../../model/api-keys/schemas.ts';
 import { conflictParts } from '../dashboard/conflicts.ts';
 import { keyParts } from '../dashboard/keys.ts';
 import type { Part } from '../dashboard/screen.ts';
+import { agentParts } from './agents.ts';
 import { clientParts } from './clients.ts';
 import { eventParts } from './events.ts';
 import { accountGate, organizationGate } from './gates.ts';
@@ -35,6 +36,7 @@ export const consoleParts: Part[] = [
   ...governanceParts,
   ...userParts,
   ...clientParts,
+  ...agentParts,
   inspector,
   ...eventParts,
   ...webhookParts,

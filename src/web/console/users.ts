@@ -11,6 +11,7 @@ import { describeDevice } from '../../model/sessions/devices.ts';
 import { presentSession, sessionsOf } from '../../model/sessions/model.ts';
 import { createUser, updateUser } from '../../model/users/changes.ts';
 import { getUser, presentUser, type User } from '../../model/users/model.ts';
+import { nameOf } from '../../model/users/names.ts';
 import { passwordHashFrom } from '../../model/users/passwords.ts';
 import { searchUsers } from '../../model/users/search.ts';
 import { readMemberships } from '../../tokens/memberships.ts';
@@ -32,7 +33,10 @@ const list = screen('/users', {
     const users = searchUsers(work, filterOf(visit, 'q'));
     const status = choiceOf(visit, 'status', ['active', 'blocked']);
     const { rows, ...cursors } = await listing(visit, status ? users.where({ status }) : users, 'id');
-    return { users: { rows: rows.map(presentUser), ...cursors }, may: work.may };
+    return {
+      users: { rows: rows.map((user) => ({ ...presentUser(user), name: nameOf(user.profile) })), ...cursors },
+      may: work.may,
+    };
   },
 });
 
@@ -47,6 +51,7 @@ const one = screen('/users/{user_id}', {
     const sessions = await sessionsOf(work, user.id).orderBy('updated_at', 'desc').limit(SHOWN);
     return {
       user: presentUser(user),
+      name: nameOf(user.profile),
       hasPassword: user.password_hash !== null,
       factors: await factorsOf(work, user.id).orderBy('id').pluck('type'),
       memberships: memberships.slice(0, SHOWN).map((each) => ({ ...each, role: roleOf(effectiveScopes(each)) })),

@@ -5,8 +5,8 @@ import { deleteKey } from '../../model/api-keys/changes.ts';
 import type { ApiKey } from '../../model/api-keys/model.ts';
 import { getKey, type KeyWork, keysOf } from '../../model/api-keys/model.ts';
 import type { KeyFields } from '../../model/api-keys/schemas.ts';
+import { holding } from '../../platform/any-case.ts';
 import { DAY, now } from '../../platform/clock.ts';
-import { containing } from '../../platform/database.ts';
 import type { Translate } from '../../platform/messages.ts';
 import { filterOf, listing } from './listing.ts';
 import { fillPath, type Gate, type Outcome, type Part, partsBehind } from './screen.ts';
@@ -49,7 +49,7 @@ export function keyParts<Scoped extends KeyWork, Right extends string>(
     right: rights.read,
     view: 'web/dashboard/keys',
     async load({ visit, work }) {
-      const keys = keysOf(work).where('name', 'ilike', containing(filterOf(visit, 'q')));
+      const keys = keysOf(work).whereRaw(...holding('name', filterOf(visit, 'q')));
       return { messages, keys: await listing(visit, keys, 'id'), now: now() };
     },
   });

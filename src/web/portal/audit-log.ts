@@ -3,7 +3,8 @@ import { membersOf } from '../../model/memberships/model.ts';
 import { textAt } from '../../model/organizations/audit.ts';
 import { type OrganizationWork, ownedBy } from '../../model/organizations/model.ts';
 import type { OrganizationView } from '../../model/organizations/schemas.ts';
-import { containing, type Rows, rowsOf } from '../../platform/database.ts';
+import { holding } from '../../platform/any-case.ts';
+import { type Rows, rowsOf } from '../../platform/database.ts';
 
 const each = (subject: string, verbs: string): string[] => verbs.split(' ').map((verb) => `${subject}.${verb}`);
 
@@ -37,7 +38,7 @@ export function auditLog(work: OrganizationWork, topic: Topic | undefined, searc
     'type',
     topic ? TOPICS[topic] : Object.values(TOPICS).flat(),
   );
-  return search ? events.whereRaw(`${SUBJECT_SQL} ILIKE ?`, [containing(search)]) : events;
+  return search ? events.whereRaw(...holding(SUBJECT_SQL, search)) : events;
 }
 
 /** Field by field: an event also holds the operator's metadata and reasons, which members never see. */

@@ -26,6 +26,14 @@ describe('Invitations', () => {
   const create = (fields) =>
     core.post(`${org.path}/invitations`, { email_invited: email, scopes: ['member'], ...fields });
 
+  it('are frozen while their organization is suspended', async () => {
+    const frozen = await tenant.org();
+    const { path } = await tenant.invite(frozen, 'frozen@example.com');
+    await tenant.core.ok.patch(frozen.path, { status: 'suspended' });
+    for (const change of [{ scopes: ['admin'] }, { expires_at: Date.now() + 60_000 }])
+      expectRefusal(await tenant.core.patch(path, change), 409, 'conflict');
+  });
+
   it('are mailed as text and HTML, with a token that is nowhere else', async () => {
     const name = `<b>${unique('Acme')}</b> & Co`;
     await core.ok.patch(org.path, { display_name: name });

@@ -3,6 +3,7 @@ import { genericGrantRequest } from 'openid-client';
 import { Webhook } from 'standardwebhooks';
 import { MINUTE, moveClock } from '../../../src/platform/clock.ts';
 import { basic } from '../../support/api.ts';
+import { App } from '../../support/app.ts';
 import { newTenant } from '../../support/muster.ts';
 import { startReceiver } from '../../support/receiver.ts';
 import { operatorOf } from '../../support/showcase.ts';
@@ -39,6 +40,29 @@ describe('The console, for an issuer’s clients, keys, webhooks and settings,',
       (await introspect(app.client.secret)).status,
       (await introspect(rotated.copy('Client secret'))).status,
     ]).to.deep.equal([401, 200]);
+  });
+
+  it('registers an app with its logout URI, sets its grant types, and makes an agent a member', async () => {
+    const uris = { redirect_uris: 'https://a.example/cb', post_logout_redirect_uris: 'https://a.example/' };
+    const made = await (await operator.console('/clients/new')).submit({ name: 'First', ...uris }, 'Register');
+    await made.submit({ grant_types: ['authorization_code', 'client_credentials'], multi_resource: 'on' }, 'Save');
+    expect(await tenant.core.ok.get(`/clients/${made.copy('Client ID')}`)).to.deep.include({
+      post_logout_redirect_uris: ['https://a.example/'],
+      grant_types: ['authorization_code', 'client_credentials'],
+      multi_resource: true,
+    });
+
+    const org = await tenant.org();
+    const page = await (await operator.console('/agents')).submit({ name: 'Robot' }, 'Create');
+    await page.submit({ organization: org.slug, scopes: 'export' }, 'Add');
+    const agent = await App.connect(tenant.issuerUrl, {
+      id: page.copy('Client ID'),
+      secret: page.copy('Client secret'),
+    });
+    expect((await agent.access(await agent.clientCredentials())).organizations[0]).to.deep.include({
+      id: org.id,
+      scopes: ['export'],
+    });
   });
 
   it('sets up an API’s client, and an app’s back-channel logout', async () => {

@@ -54,7 +54,9 @@ describe('Text in the portal and the console', () => {
         const refused = await page.browser.open(action, { method: 'POST', body });
         expect([refused.status, Boolean(refused.alert)], action).to.deep.equal([400, true]);
         expectOnlyText(refused, action);
-        const again = refused.dom.querySelectorAll('form').find((each) => each.getAttribute('action') === action);
+        const again = refused.dom
+          .querySelectorAll('form[method=post]')
+          .find((each) => each.getAttribute('action') === action);
         const valueIn = (name) => {
           const box = parse(again.innerHTML).querySelector(`[name="${name}"]`);
           return box.getAttribute('value') ?? box.text;
