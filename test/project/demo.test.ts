@@ -9,7 +9,7 @@ describe('The demo, in Chromium', () => {
   after(() => demo?.stop());
 
   it('signs in, shows the claim, and is locked out of a suspended organization with the same token', async () => {
-    demo = launch(process.execPath, ['examples/demo.js'], { PORT: '0' }, { cwd: ROOT });
+    demo = launch(process.execPath, ['examples/demo/demo.js'], { PORT: '0' }, { cwd: ROOT });
     const [, url, email, password] = await demo.printed(/Open (\S+)\n[\s\S]*Email +(\S+)\n +Password +(.+)\n/);
     const page = await newPage();
     const claim = async () => JSON.parse(await page.textContent('#claim')).map(({ name }) => name);

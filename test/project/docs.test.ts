@@ -13,6 +13,15 @@ describe('The docs', () => {
       expect(read(`test/${file}.test.ts`).includes(words), `${file}: ${words}`).to.equal(true);
   });
 
+  it('take the guide’s code from the examples', () => {
+    const examples = ['express-authjs/auth.js', 'spa/main.js', 'express-api/api.js'].map((file) =>
+      read(`examples/${file}`),
+    );
+    const blocks = [...read('docs/add-to-your-app.md').matchAll(/```js\n(.*?)```/gs)].map(([, code]) => code);
+    expect(blocks).to.have.length(3);
+    for (const [index, code] of blocks.entries()) expect(examples[index]).to.include(code);
+  });
+
   it('link only to files and headings that exist', () => {
     const pages = [
       'README.md',
