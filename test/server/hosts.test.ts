@@ -11,6 +11,7 @@ import { Browser } from '../support/browser.ts';
 import { newFolder, removeFolder, SECRET, startMuster } from '../support/muster.ts';
 import { createDatabase, needs, sql } from '../support/needs.ts';
 import { freePort } from '../support/processes.ts';
+import { isInstalled } from '../support/services.ts';
 import { browserOf } from '../support/showcase.ts';
 import { eventually, rejection } from '../support/wait.ts';
 
@@ -35,7 +36,11 @@ describe('Hosts as people have them', () => {
     expect(await refusalOf({ MUSTER_DATA_DIR: folder })).to.match(/of PostgreSQL 16, and this Muster embeds \d+/);
   });
 
-  it('a database’s self-signed certificate is named, with the mend', async () => {
+  it('a database’s self-signed certificate is named, with the mend', async function () {
+    if (!isInstalled('openssl')) {
+      console.log('    skipped: openssl was not found');
+      this.skip();
+    }
     const [key, cert] = ['key.pem', 'cert.pem'].map((name) => join(folder, name));
     const making = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=localhost'.split(' ');
     execFileSync('openssl', [...making, '-keyout', key, '-out', cert], { stdio: 'ignore' });
