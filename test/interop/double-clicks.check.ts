@@ -1,6 +1,9 @@
 import { expect } from 'chai';
 import * as oidc from 'openid-client';
 import { TOTP } from 'otpauth';
+import { cachedIssuer, inIssuer } from '../../src/model/issuers/model.ts';
+import { transact } from '../../src/platform/work.ts';
+import { welcomeLink } from '../../src/web/console/operators.ts';
 import { newPage, press } from '../support/chromium.ts';
 import { nextCode } from '../support/factors.ts';
 import { newTenant } from '../support/muster.ts';
@@ -38,7 +41,7 @@ describe('A double click, in Chromium with latency, gives the result of one', ()
     });
 
   /** By the page's own timer, since Playwright would wait for the first click's navigation. */
-  async function doubleClick(name, gap = 120) {
+  async function doubleClick(name, gap = 120, expected = 2) {
     let posts = 0;
     const count = (sent) => sent.method() === 'POST' && posts++;
     page.on('request', count);
@@ -51,7 +54,7 @@ describe('A double click, in Chromium with latency, gives the result of one', ()
     await loaded;
     await delayBy(0);
     page.off('request', count);
-    expect(posts, 'forms sent').to.equal(2);
+    expect(posts, 'forms sent').to.equal(expected);
   }
 
   const begin = async (params, client = app) => {
@@ -155,6 +158,40 @@ describe('A double click, in Chromium with latency, gives the result of one', ()
     await page.goto((await tenant.core.ok.post(`${org.path}/sso/setup-links`)).url);
     await doubleClick(await page.innerText('button.primary'));
     expect(await heading()).to.equal('Single sign-on');
+  });
+
+  it('at verifying an address, creating and using a passkey, and renewing recovery codes', async () => {
+    await devtools.send('WebAuthn.enable');
+    const options = { protocol: 'ctap2', transport: 'internal', hasResidentKey: true, hasUserVerification: true };
+    await devtools.send('WebAuthn.addVirtualAuthenticator', { options: { ...options, isUserVerified: true } });
+    await signInAt('/account');
+    await doubleClick('Send verification link');
+    await openMail('/verify-email');
+    await doubleClick('Continue');
+    expect(await heading()).to.equal('Your email is verified');
+
+    // Its script sends a passkey's form, and only once.
+    await page.goto(`${tenant.issuerUrl}/enrol`);
+    await doubleClick('Create a passkey', 20, 1);
+    await page.context().clearCookies();
+    await page.goto(`${tenant.issuerUrl}/account`);
+    await doubleClick('Use a passkey', 20, 1);
+    await doubleClick(await page.innerText('form[action$="/recovery-codes"] button'));
+    const [shown] = await page.locator('.codes code').allInnerTexts();
+    await page.context().clearCookies();
+    await signInAt('/account');
+    await page.fill('[name=code]', shown);
+    await page.keyboard.press('Enter');
+    await page.getByRole('heading', { name: 'Your account' }).waitFor();
+  });
+
+  it('at the first operator’s link', async () => {
+    const { platform } = tenant.muster;
+    const issuer = await cachedIssuer(platform, tenant.issuerId);
+    await page.goto(await transact(platform, (work) => welcomeLink(inIssuer(work, issuer))));
+    await type({ email: 'ops@example.com' });
+    await doubleClick('Create operator');
+    expect(page.url()).to.equal(`${tenant.issuerUrl}/console`);
   });
 
   it('at connecting a device', async () => {

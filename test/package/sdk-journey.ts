@@ -25,6 +25,7 @@ export async function driveSdk({ createClient, createVerifier, verifyWebhook, Mu
     scope: ({ id }) => client.updateMember({ org_id, member_id: id, body: { scopes: ['member'] } }),
     membership: ({ id }) => client.removeMember({ org_id, member_id: id }),
     account: ({ id }) => client.updateUser({ user_id: id, body: { status: 'blocked' } }),
+    'user’s claims': ({ id }) => tenant.core.ok.patch(`/users/${id}`, { claims: { staff: false } }),
     'sign-in': (_, browser) => app.logout(browser),
     organization: () => client.adminSuspendOrganization({ org: org_id, body: { reason: 'Unpaid' } }),
   };
@@ -51,5 +52,5 @@ export async function driveSdk({ createClient, createVerifier, verifyWebhook, Mu
 
   const members = [];
   for await (const member of client.all.listMembers({ org_id, query: { limit: 1 } })) members.push(member);
-  expect(members).to.have.length(4);
+  expect(members).to.have.length(5);
 }

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { createServer as createTlsServer } from 'node:https';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
@@ -20,6 +21,16 @@ describe('Calling out', () => {
     expect((await rejection(firstToConnect(['127.0.0.2', '127.0.0.3'], directly(port), 5000))).code).to.equal(
       'ECONNREFUSED',
     );
+  });
+
+  it('speaks TLS to the name that it was given, and not to the address that it checked', async () => {
+    const names = [];
+    const port = await listenForTests(
+      createTlsServer({ SNICallback: (name, done) => done(new Error(String(names.push(name)))) }),
+    );
+    const outbound = new Outbound(readSettings({ MUSTER_OUTBOUND_ALLOW: '127.0.0.1' }).outboundAllow);
+    await rejection(outbound.fetch(`https://localhost:${port}/`).finally(() => outbound.close()));
+    expect(names).to.deep.equal(['localhost']);
   });
 
   it('goes through MUSTER_OUTBOUND_PROXY to the address that it checked, and to no other', async () => {
