@@ -17,5 +17,7 @@ export function holding(expression: string, text: string): [sql: string, values:
   const pattern = letters.map((letter) =>
     /^(ss|ß)$/iu.test(letter) ? `(${spellings('ß')}|[sS][sS])` : spellings(letter),
   );
-  return [`normalize(${expression}) ~ ?`, [pattern.join('')]];
+  // Normalizing each row is costly, and changes nothing that plain letters could match.
+  const searched = /^[ -~]*$/.test(text) ? expression : `normalize(${expression})`;
+  return [`(${searched}) ~ ?`, [pattern.join('')]];
 }

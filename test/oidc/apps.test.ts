@@ -152,6 +152,25 @@ describe('What apps can ask for:', () => {
     }
   });
 
+  it('nothing new, for a client that an earlier release stored', async () => {
+    const app = await tenant.app({ resources: [API] });
+    const before = await tenant.core.ok.get(`/clients/${app.id}`);
+    const newer = [
+      'initiate_login_uri',
+      'allowed_origins',
+      'access_token_typ',
+      'access_token_claims',
+      'multi_resource',
+    ];
+    const { db, cache } = tenant.muster.platform;
+    const settings = db.raw(`(settings - CAST(? AS text[])) #- '{organizations,flat_claim}'`, [newer]);
+    await db('clients').where({ id: app.id }).update({ settings });
+    await cache.forgetAll();
+    expect(await tenant.core.ok.get('/clients')).to.deep.include(before);
+    expect(await app.access(await app.signIn(user, { resource: API }))).to.include({ sub: user.id });
+    expect(await tenant.core.ok.patch(`/clients/${app.id}`, { name: 'New' })).to.include({ multi_resource: false });
+  });
+
   it('an address and a name in the access token, each with its scope', async () => {
     const app = await tenant.app({ resources: [API], access_token_claims: ['email', 'name'] });
     const claimsWith = async (scope) => app.access(await app.signIn(user, { resource: API, scope }));

@@ -12,15 +12,17 @@ import { protectOperator, requireOperatorRights } from '../organizations/super-a
 import {
   type Client,
   clientCacheKey,
+  defaultSettings,
   isOperators,
   isPublic,
   presentAgent,
   presentClient,
   SIGNAL_SCOPES,
   servicesOf,
+  withDefaults,
 } from './model.ts';
 import type { ClientChanges, ClientType } from './schemas.ts';
-import { defaultSettings, mergeSettings } from './settings.ts';
+import { mergeSettings } from './settings.ts';
 
 export interface ClientAndSecret {
   client: Client;
@@ -81,7 +83,7 @@ export function updateClient(work: IssuerWork, client: Client, changes: ClientCh
   checkResources(work, client.settings.resources, changes);
   return save(work, client, {
     name: changes.name ?? client.name,
-    settings: mergeSettings(client.type, client.settings, changes),
+    settings: mergeSettings(client.type, withDefaults(client).settings, changes),
     metadata: mergeMetadata(client.metadata, changes.metadata),
   });
 }

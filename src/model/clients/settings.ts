@@ -2,35 +2,9 @@ import { createPublicKey } from 'node:crypto';
 import { invalidField } from '../../http/errors.ts';
 import { given, isJsonObject } from '../../platform/json.ts';
 import { isClaimNameInUse } from './claim-names.ts';
-import { isPublic } from './model.ts';
+import { isMachine, isPublic } from './model.ts';
 import type { ClientChanges, ClientSettings, ClientType } from './schemas.ts';
 import { originProblem, redirectProblem, uriProblem } from './uris.ts';
-
-export function defaultSettings(type: ClientType): ClientSettings {
-  return {
-    redirect_uris: [],
-    post_logout_redirect_uris: [],
-    backchannel_logout_uri: null,
-    initiate_login_uri: null,
-    allowed_origins: [],
-    grant_types: isMachine(type) ? ['client_credentials'] : ['authorization_code', 'refresh_token'],
-    scopes: [],
-    resources: [],
-    jwks: null,
-    jwks_uri: null,
-    token_endpoint_auth_method: isPublic(type) ? 'none' : 'client_secret_basic',
-    introspects: [],
-    response_signature_alg: 'RS256',
-    access_token_ttl: 30 * 60,
-    access_token_typ: 'at+jwt',
-    access_token_claims: [],
-    multi_resource: false,
-    refresh_token_ttl: 7 * 24 * 60 * 60,
-    refresh_grace: 10,
-    first_party: true,
-    organizations: { mode: 'all', ids: [], include: [], flat_claim: null },
-  };
-}
 
 /** Applies changes to a client's settings, and refuses a result that could not work or would not be safe. */
 export function mergeSettings(type: ClientType, current: ClientSettings, changes: ClientChanges): ClientSettings {
@@ -49,10 +23,6 @@ export function mergeSettings(type: ClientType, current: ClientSettings, changes
   if (isClaimNameInUse(settings.organizations.flat_claim ?? ''))
     throw invalidField('organizations.flat_claim', 'is the name of another claim');
   return settings;
-}
-
-function isMachine(type: ClientType): boolean {
-  return type === 'm2m' || type === 'agent';
 }
 
 function checkAuthentication(
