@@ -65,6 +65,15 @@ describe('The console, for an issuer’s clients, keys, webhooks and settings,',
     });
   });
 
+  it('lets no narrow operator make an agent an operator, or put it in another issuer’s organization', async () => {
+    const narrow = await operatorOf(tenant, ['issuers.agents:write', 'issuers.organizations:write']);
+    const [agent, foreign] = [await tenant.agent(), await (await tenant.sibling()).org()];
+    const add = async (organization) =>
+      (await (await narrow.console(`/agents/${agent.id}`)).submit({ organization, scopes: 'owner' }, 'Add')).status;
+    expect([await add('super-admin'), await add(foreign.id)]).to.deep.equal([403, 400]);
+    expect((await agent.access(await agent.clientCredentials())).organizations).to.deep.equal([]);
+  });
+
   it('sets up an API’s client, and an app’s back-channel logout', async () => {
     const [api, app, { url }] = [await tenant.app({ type: 'm2m' }), await tenant.app(), await startReceiver()];
     const saving = async ({ id }, values) => {
