@@ -4,7 +4,7 @@ import { TOTP } from 'otpauth';
 import { cachedIssuer, inIssuer } from '../../src/model/issuers/model.ts';
 import { transact } from '../../src/platform/work.ts';
 import { welcomeLink } from '../../src/web/console/operators.ts';
-import { newPage, press } from '../support/chromium.ts';
+import { newPage, press, pressEnter } from '../support/chromium.ts';
 import { nextCode } from '../support/factors.ts';
 import { newTenant } from '../support/muster.ts';
 import { needs } from '../support/needs.ts';
@@ -115,7 +115,7 @@ describe('A double click, in Chromium with latency, gives the result of one', ()
 
     await page.goto(`${tenant.issuerUrl}/forgot-password`);
     await page.fill('[name=email]', user.email);
-    await page.keyboard.press('Enter');
+    await pressEnter(page);
     await openMail('/reset-password');
     await page.fill('[name=password]', `another ${PASSWORD}`);
     await doubleClick(await page.innerText('button.primary'));
@@ -181,7 +181,7 @@ describe('A double click, in Chromium with latency, gives the result of one', ()
     await page.context().clearCookies();
     await signInAt('/account');
     await page.fill('[name=code]', shown);
-    await page.keyboard.press('Enter');
+    await pressEnter(page);
     await page.getByRole('heading', { name: 'Your account' }).waitFor();
   });
 

@@ -3,7 +3,7 @@ import * as oidc from 'openid-client';
 import { MINUTE, moveClock } from '../../src/platform/clock.ts';
 import { ids } from '../support/app.ts';
 import { Browser } from '../support/browser.ts';
-import { inspect, newPage } from '../support/chromium.ts';
+import { inspect, newPage, pressEnter } from '../support/chromium.ts';
 import { newTenant, onPostgres } from '../support/muster.ts';
 import { needs } from '../support/needs.ts';
 import { rejection, times } from '../support/wait.ts';
@@ -100,7 +100,7 @@ describe('The device flow', () => {
       await page.getByRole('button', { name: 'Continue' }).click();
       await page.getByLabel('Email').fill(user.email);
       await page.getByLabel('Password').fill(user.password);
-      await page.keyboard.press('Enter');
+      await pressEnter(page);
       await page.getByText('Your device is connected').waitFor();
       expect((await poll()).claims().sub).to.equal(user.id);
     });

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { inspect, newPage } from '../support/chromium.ts';
+import { inspect, newPage, pressEnter } from '../support/chromium.ts';
 import { needs } from '../support/needs.ts';
 import { launch, ROOT } from '../support/processes.ts';
 
@@ -21,7 +21,7 @@ describe('The demo, in Chromium', () => {
     await page.getByRole('link', { name: 'Sign in' }).click();
     await page.fill('[name=email]', email);
     await page.fill('[name=password]', password);
-    await page.keyboard.press('Enter');
+    await pressEnter(page);
     expect(await claim()).to.deep.equal(['Acme', 'Globex', 'Initech']);
     expect(await answers()).to.deep.equal(['200', '200', '200']);
 

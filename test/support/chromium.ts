@@ -36,6 +36,9 @@ export async function newPage(options = {}) {
 
 export const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
 
+/** Unlike a click, a key does not wait for the page that it leads to, which would interrupt the next `goto`. */
+export const pressEnter = (page) => Promise.all([page.waitForEvent('load'), page.keyboard.press('Enter')]);
+
 /** Has the page take over the sign-in that a browser without JavaScript holds at this address. */
 export async function takeCookies(page, { jar }, url) {
   const cookies = (await jar.getCookies(url)).map(({ key, value, domain, path }) => ({

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { ids } from '../../support/app.ts';
-import { newPage } from '../../support/chromium.ts';
+import { newPage, pressEnter } from '../../support/chromium.ts';
 import { newTenant } from '../../support/muster.ts';
 import { needs } from '../../support/needs.ts';
 import { startCallback } from '../../support/receiver.ts';
@@ -17,7 +17,7 @@ describe('SAML in Chromium', () => {
     const { url, redeem } = await app.request();
     await page.goto(url.href);
     await page.fill('[name=email]', email);
-    await page.keyboard.press('Enter');
+    await pressEnter(page);
     await page.fill('[name=claims]', JSON.stringify({ email, attributes: { firstName: 'Zoë', lastName: 'Adler' } }));
     const posting = page.waitForRequest(org.sso.acs_url);
     await page.getByRole('button', { name: 'Assert' }).click();

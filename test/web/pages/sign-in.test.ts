@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { ids } from '../../support/app.ts';
-import { inspect, newPage, press } from '../../support/chromium.ts';
+import { inspect, newPage, press, pressEnter } from '../../support/chromium.ts';
 import { nextCode } from '../../support/factors.ts';
 import { newTenant } from '../../support/muster.ts';
 import { needs } from '../../support/needs.ts';
@@ -48,7 +48,7 @@ describe('Each way of signing in, in Chromium', () => {
     const email = org.address();
     const assert = async (claims) => {
       await page.fill('[name=email]', email);
-      await page.keyboard.press('Enter');
+      await pressEnter(page);
       await page.fill('[name=claims]', JSON.stringify(claims));
       await press(page, 'Assert');
     };
