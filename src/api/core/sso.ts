@@ -7,6 +7,7 @@ import { SamlMetadata, SsoDomain } from '../../model/connections/schemas.ts';
 import { type Organization, type OrganizationWork, presentOrganization } from '../../model/organizations/model.ts';
 import { OrganizationView } from '../../model/organizations/schemas.ts';
 import { updateOrganization } from '../../model/organizations/update.ts';
+import { samlFromMetadata } from '../../model/saml/metadata.ts';
 import {
   addSsoDomain,
   checkSsoDomain,
@@ -15,7 +16,6 @@ import {
   removeSsoDomain,
   rotateSsoSecret,
 } from '../../model/sso/changes.ts';
-import { samlFromMetadata } from '../../model/sso/saml-metadata.ts';
 import { organizationDoor } from './organization-door.ts';
 
 const route = routesBehind(organizationDoor, 'Single sign-on');

@@ -6,7 +6,7 @@ import { connectionKey, isConfigured } from '../../model/connections/connection.
 import { AttributeMapping, SamlMetadata, type SsoChanges } from '../../model/connections/schemas.ts';
 import { type Organization, type OrganizationWork, requireOpen } from '../../model/organizations/model.ts';
 import { updateOrganization } from '../../model/organizations/update.ts';
-import { samlFromMetadata } from '../../model/sso/saml-metadata.ts';
+import { samlFromMetadata } from '../../model/saml/metadata.ts';
 import type { Translate } from '../../platform/messages.ts';
 import { type Gate, type Outcome, type Part, partsBehind, type Screen } from '../dashboard/screen.ts';
 

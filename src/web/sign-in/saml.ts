@@ -1,5 +1,5 @@
 import { presentConnection } from '../../model/connections/connection.ts';
-import { holdAnswer } from '../../model/sso/saml-answers.ts';
+import { holdAnswer } from '../../model/saml/answers.ts';
 import type { Page, Visit } from '../pages/page.ts';
 import { seeOther } from '../pages/render.ts';
 import { organizationOf, startAfresh } from './tile.ts';
@@ -17,7 +17,7 @@ async function handOn(visit: Visit): Promise<void> {
 
 async function showMetadata(visit: Visit): Promise<void> {
   const organization = await organizationOf(visit);
-  const { serviceMetadata } = await import('../../model/sso/saml.ts');
+  const { serviceMetadata } = await import('../../model/saml/protocol.ts');
   visit.ctx.type = 'application/samlmetadata+xml';
   visit.ctx.body = serviceMetadata(visit.platform.settings, organization);
 }

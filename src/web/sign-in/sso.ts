@@ -30,7 +30,7 @@ export interface Attempt {
 export const attemptPurpose = (state: string): string => `sso attempt ${hashSecret(state).toString('hex')}`;
 
 // Loaded on first use, since most installations start without needing either.
-const PROTOCOLS = { oidc: () => import('../../model/sso/oidc.ts'), saml: () => import('../../model/sso/saml.ts') };
+const PROTOCOLS = { oidc: () => import('../../model/sso/oidc.ts'), saml: () => import('../../model/saml/protocol.ts') };
 
 export async function protocolOf({ sso }: Organization): Promise<Protocol> {
   return (await PROTOCOLS[sso.type]()).protocol;

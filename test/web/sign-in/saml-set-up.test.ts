@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { samlFromMetadata } from '../../../src/model/sso/saml-metadata.ts';
+import { samlFromMetadata } from '../../../src/model/saml/metadata.ts';
 import { Outbound } from '../../../src/platform/outbound.ts';
 import { expectRefusal } from '../../support/api.ts';
 import { newTenant } from '../../support/muster.ts';

@@ -1,7 +1,7 @@
 import { publicDecrypt } from 'node:crypto';
 import type { Element } from '@xmldom/xmldom';
 import { MINUTE, now } from '../../platform/clock.ts';
-import { SsoFailure } from './protocol.ts';
+import { SsoFailure } from '../sso/protocol.ts';
 import { attributeOf, isElement, select, textOf } from './xml.ts';
 
 /** What the Web Browser SSO profile asks for and node-saml leaves to its caller. */

@@ -7,10 +7,10 @@ import type { Settings } from '../../platform/settings.ts';
 import { errorMessage } from '../../platform/setup-error.ts';
 import { isConfigured, presentConnection } from '../connections/connection.ts';
 import type { Organization } from '../organizations/model.ts';
-import { type Protocol, SsoFailure } from './protocol.ts';
-import { collectAnswer } from './saml-answers.ts';
-import { readAssertion } from './saml-attributes.ts';
-import { CLOCK_SKEW, checkAssertion, checkEnvelope, likelySigners } from './saml-checks.ts';
+import { type Protocol, SsoFailure } from '../sso/protocol.ts';
+import { collectAnswer } from './answers.ts';
+import { readAssertion } from './attributes.ts';
+import { CLOCK_SKEW, checkAssertion, checkEnvelope, likelySigners } from './checks.ts';
 import { attributeOf, parseXml, XmlProblem } from './xml.ts';
 
 const LIMITS = { bytes: 128 * 1024, parts: 1000 };

@@ -1,7 +1,7 @@
 import type { Element } from '@xmldom/xmldom';
 import type { SamlSettings } from '../connections/saml-settings.ts';
 import type { MappedField } from '../connections/schemas.ts';
-import { type Assertion, readableAttributes, SsoFailure } from './protocol.ts';
+import { type Assertion, readableAttributes, SsoFailure } from '../sso/protocol.ts';
 import { attributeOf, select, textOf } from './xml.ts';
 
 const NAME_ID = 'NameID';
