@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import { verifyPassword } from '../../src/model/users/passwords.ts';
 import { expectRefusal } from '../support/api.ts';
 import { address, HASHES, importingTenant, OLD_PASSWORD } from './support.ts';
+import { FIREBASE, VECTORS } from './vectors.ts';
 
 describe('A hash from another system', () => {
   let tenant;
@@ -20,12 +21,23 @@ describe('A hash from another system', () => {
       'bcrypt as Django writes it': `bcrypt$${HASHES.bcrypt}`,
       Argon2d: await argon2({ algorithm: 0 }),
       'Argon2 as Django writes it': `argon2${await argon2()}`,
+      'Argon2 as Spring writes it': `{argon2@SpringSecurity_v5_8}${await argon2()}`,
       'Argon2 from before it had a version': (await argon2({ algorithm: 1, version: 0 })).replace('v=16$', ''),
       'Argon2 with its costs in another order': (await argon2()).replace('t=1,p=1', 'p=1,t=1'),
     };
     for (const [name, stored] of Object.entries(all)) {
       expect(await verifyPassword(stored, OLD_PASSWORD), name).to.equal(true);
       expect(await verifyPassword(stored, `${OLD_PASSWORD}!`), name).to.equal(false);
+    }
+  });
+
+  it('agrees with the published examples', async () => {
+    for (const [name, [password_hash, password]] of Object.entries(VECTORS)) {
+      const stored = await tenant.storedHash((await tenant.user({ password: undefined, password_hash })).email);
+      expect(stored).not.to.include(FIREBASE.signerKey.slice(0, 20));
+      expect(await verifyPassword(stored, password), name).to.equal(true);
+      // Once for each way of comparing, since these are slow.
+      if (/v2|phpass|WordPress|Ory/.test(name)) expect(await verifyPassword(stored, 'wrong'), name).to.equal(false);
     }
   });
 
@@ -46,6 +58,7 @@ describe('A hash from another system', () => {
       HASHES.bcrypt.replace('$04$', '$10$'),
       HASHES['scrypt as a PHC string'].replace('ln=10', 'ln=14'),
       HASHES['PBKDF2 as a PHC string'].replace('i=1000', 'i=100000'),
+      VECTORS.phpass[0],
     ];
     await verifyPassword(HASHES.bcrypt, 'loads the library');
     for (const stored of costly) {
@@ -71,6 +84,13 @@ describe('A hash from another system', () => {
       [pbkdf2.replace(/[^$]+$/, 'AA'), 'too short'],
       [pbkdf2.replace('sha512', 'md4'), 'must be a whole'],
       [(await argon2()).replace('t=1', 't=11'), 't=10'],
+      [VECTORS.phpass[0].replace('$9', '$H'), 'phpass rounds'],
+      [VECTORS.WordPress[0].replace('$10$', '$15$'), 'cost from 4 to 14'],
+      [VECTORS['Spring scrypt'][0].replace('e0801', '140801'), '256 MiB'],
+      [VECTORS['Firebase, as Ory writes it'][0].replace('ln=14', 'ln=20'), '256 MiB'],
+      [VECTORS['ASP.NET v3, SHA-256'][0].replace('AACcQ', 'ABCcQ').replace('EAB', 'EBB'), 'iterations'],
+      ['AQAAAAIAAAAyAAAAEOMwvh3+FZxqkdMBz2ekgGhwQ4A=', 'too short'],
+      ['{noop}password', 'must be a whole'],
       ['5f4dcc3b5aa765d61d8327deb882cf99', 'must be a whole'],
     ]) {
       const response = await tenant.core.post('/users', { email: address(), password_hash });

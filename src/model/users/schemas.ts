@@ -59,7 +59,9 @@ const Claims = FreeObject(1024, {
 const changeable = optional({
   email_verified: Type.Boolean(),
   password: Text(1024, { description: 'From 8 to 256 characters, and not easy to guess.' }),
-  password_hash: Text(1024, { description: 'A bcrypt, Argon2, scrypt or PBKDF2 hash, in place of a password.' }),
+  password_hash: Text(1024, {
+    description: 'A bcrypt, Argon2, scrypt, PBKDF2, phpass or ASP.NET Identity hash, in place of a password.',
+  }),
   profile: Profile,
   metadata: Metadata,
   claims: Nullable(Claims),
