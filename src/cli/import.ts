@@ -10,6 +10,8 @@ interface Flags {
   dryRun?: boolean;
   issuer?: string;
   encoding?: string;
+  vouchForAddresses?: boolean;
+  firebaseHashConfig?: string;
 }
 
 const SOME_REFUSED = 2;
@@ -51,10 +53,19 @@ function showingProgress(): (done: number, total: number) => void {
   };
 }
 
-export function importUsersFrom(file: string, { dryRun, issuer: issuerId, encoding }: Flags): Promise<void> {
+export function importUsersFrom(file: string, flags: Flags): Promise<void> {
+  const { dryRun, issuer: issuerId, encoding, vouchForAddresses: vouch, firebaseHashConfig } = flags;
   return withPlatform(async ({ platform }) => {
     const issuer = await chosenIssuer(platform, issuerId);
-    const options = { dryRun, encoding, onRemark: printRemark, onNote: print, onProgress: showingProgress() };
+    const options = {
+      dryRun,
+      encoding,
+      vouch,
+      firebaseHashConfig,
+      onRemark: printRemark,
+      onNote: print,
+      onProgress: showingProgress(),
+    };
     const counts = await importUsers(platform, issuer, file, options).catch((error: unknown) => {
       if (!isUnavailable(error)) throw error;
       throw new SetupError(
@@ -65,6 +76,8 @@ export function importUsersFrom(file: string, { dryRun, issuer: issuerId, encodi
       dryRun ? `Dry run: nothing was changed. In issuer ${issuer.id}, an import would give:` : `Issuer ${issuer.id}:`,
     );
     for (const [name, label] of Object.entries(LABELS)) print(`  ${label.padEnd(27)}${counts[name as keyof Counts]}`);
+    if (counts.warnings > 0) print('Kinds of warning:');
+    for (const [kind, count] of Object.entries(counts.warningKinds).sort()) print(`  ${kind.padEnd(27)}${count}`);
     if (counts.refused > 0) process.exitCode = SOME_REFUSED;
   });
 }

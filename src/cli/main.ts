@@ -54,10 +54,12 @@ program
   .command('import')
   .description('bring in data from elsewhere')
   .command('users <file>')
-  .description('import users and their organizations from CSV, JSON or JSON Lines, or from Auth0 or Keycloak')
+  .description('import users and their organizations from CSV, JSON or JSON Lines, or from another system’s export')
   .option('--dry-run', 'report what would happen, and change nothing')
   .option('--issuer <id>', 'the issuer; the first by default')
   .option('--encoding <name>', 'the file’s encoding, such as windows-1250; detected by default')
+  .option('--vouch-for-addresses', 'take every address in the file as verified, whatever the file says')
+  .option('--firebase-hash-config <file>', 'a file with the Firebase project’s password hash parameters')
   .action(async (file, options) => (await import('./import.ts')).importUsersFrom(file, options));
 
 program

@@ -1,7 +1,8 @@
 import { invalidField } from '../http/errors.ts';
 import { toPhcBase64 } from '../model/users/hash-formats.ts';
 import { isJsonObject, type JsonObject } from '../platform/json.ts';
-import { asList, asObject, asText } from './values.ts';
+import { asList, asObject, asText, isNo } from './values.ts';
+import { orWarn, SECOND_FACTOR, type Warning } from './warnings.ts';
 
 function bytesOf({ value, encoding = 'utf8' }: JsonObject): string {
   if (typeof value === 'string' && (encoding === 'utf8' || encoding === 'hex' || encoding === 'base64')) {
@@ -33,22 +34,23 @@ function customHash(custom: JsonObject): unknown {
 }
 
 /** Turns the fields of Auth0's hash export and of its bulk-import format into Muster's columns. */
-export function fromAuth0(record: JsonObject, warnings: string[]): JsonObject {
+export function fromAuth0(record: JsonObject, warnings: Warning[]): JsonObject {
   const { _id, alt_id, identifiers, custom_password_hash, mfa_factors, multifactor, ...fields } = record;
-  const key = isJsonObject(_id) && asText(alt_id ?? _id.$oid, '_id');
+  const key = isJsonObject(_id) && orWarn(warnings, 'value_dropped', () => asText(alt_id ?? _id.$oid, '_id'));
   if (key) fields.user_id ??= `auth0|${key}`;
   // The hash export may have the address only here.
-  const address = asList(identifiers, 'identifiers')
-    .filter(isJsonObject)
-    .find(({ type }) => type === 'email');
+  const listed = orWarn(warnings, 'value_dropped', () => asList(identifiers, 'identifiers'));
+  const address: JsonObject | undefined = listed
+    ? listed.filter(isJsonObject).find(({ type }) => type === 'email')
+    : { verified: false };
   if (address) {
     fields.email ??= address.value;
     fields.email_verified ??= address.verified;
   }
-  const custom = asObject(custom_password_hash, 'custom_password_hash');
-  if (custom) fields.password_hash ??= customHash(custom);
-  if (asList(mfa_factors ?? multifactor, 'mfa_factors').length > 0) warnings.push(SECOND_FACTOR);
+  orWarn(warnings, 'password_dropped', () => {
+    const custom = asObject(custom_password_hash, 'custom_password_hash');
+    if (custom) fields.password_hash ??= customHash(custom);
+  });
+  if (!isNo(mfa_factors ?? multifactor)) warnings.push(SECOND_FACTOR);
   return fields;
 }
-
-export const SECOND_FACTOR = 'had a second factor or another credential, which is not imported';

@@ -1,7 +1,7 @@
 import type { IssuerWork } from '../model/issuers/model.ts';
 import { Admissions } from '../model/memberships/add-many.ts';
 import { Accounts } from './accounts.ts';
-import { applyEntry } from './apply.ts';
+import { applyEntry, type Findings } from './apply.ts';
 import { History } from './history.ts';
 import { Organizations } from './organizations.ts';
 import type { Reading } from './readings.ts';
@@ -25,25 +25,21 @@ export async function importBatch(work: IssuerWork, readings: Reading[], startId
   const batch = { work, history, organizations, accounts, admissions };
 
   const counts = { ...NOTHING_YET };
-  const remarks: Remark[] = [];
+  const applied: [Reading, Findings][] = [];
   for (const reading of readings) {
-    const { place, entry } = reading;
-    const who = entry?.person?.email ?? entry?.username;
-    const remark = (kind: Remark['kind'], cause: string): void => {
-      counts[kind === 'refused' ? 'refused' : 'warnings']++;
-      remarks.push({ ...place, kind, ...(who && { who }), cause });
-    };
-    if (!entry) {
-      remark('refused', reading.cause);
+    if (!reading.entry) {
+      applied.push([reading, { warnings: [], refusals: [reading.cause] }]);
       continue;
     }
+    const findings: Findings = { warnings: [...reading.entry.warnings], refusals: [] };
     try {
-      const warnings = [...entry.warnings];
-      const effect = await applyEntry(batch, entry, warnings);
+      const effect = await applyEntry(batch, reading.entry, findings);
       if (effect) counts[effect]++;
-      for (const warning of warnings) remark('warning', warning);
+      if (reading.entry.person)
+        findings.refusals = findings.refusals.map((cause) => `${cause} (only the membership is refused)`);
+      applied.push([reading, findings]);
     } catch (error) {
-      remark('refused', causeOf(error));
+      applied.push([reading, { warnings: [], refusals: [causeOf(error)] }]);
     }
   }
 
@@ -51,7 +47,18 @@ export async function importBatch(work: IssuerWork, readings: Reading[], startId
   await accounts.save(work);
   await admissions.save();
   await history.save(work);
+  // Only now, since saving settles the slugs and may warn of them.
+  const remarks = applied.flatMap(([reading, findings]) => remarksOn(reading, findings));
+  for (const { kind } of remarks) counts[kind === 'refused' ? 'refused' : 'warnings']++;
   counts.organizationsCreated = organizations.created;
   counts.membershipsCreated = admissions.count;
   return { counts, remarks };
+}
+
+function remarksOn({ place, entry }: Reading, { warnings, refusals }: Findings): Remark[] {
+  const who = entry?.person?.email ?? entry?.username;
+  const about = { ...place, ...(who && { who }) };
+  const remarks = warnings.map(({ kind, cause }): Remark => ({ ...about, kind: 'warning', warning: kind, cause }));
+  if (refusals.length > 0) remarks.push({ ...about, kind: 'refused', cause: [...new Set(refusals)].join('; ') });
+  return remarks;
 }

@@ -1,4 +1,6 @@
 import { invalidField } from '../http/errors.ts';
+import { SECOND } from '../platform/clock.ts';
+import { asBoolean, asText } from './values.ts';
 
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
 
@@ -24,4 +26,38 @@ export function isoDate(text: string, field: string): string {
   date.setUTCFullYear(year, month - 1, day);
   if (date.getUTCMonth() !== month - 1) throw invalidField(field, 'must be a date, written as YYYY-MM-DD');
   return date.toISOString().slice(0, 10);
+}
+
+// What databases and scripts write where there is no time.
+const NEVER = /^(none|nil|null|never|nat|false|0|-infinity|000[01]-0[01]-0[01].*)$/i;
+const ISO_TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d)?)(?:\.\d+)? ?(?:Z|UTC|([+-]\d\d):?(\d\d)?)?$/i;
+
+/** For a column such as `deleted_at`, which holds a time or a flag once the thing has happened. */
+export function hasHappened(value: unknown, field: string): boolean {
+  const text = typeof value === 'boolean' ? String(value) : asText(value, field);
+  if (text === undefined || NEVER.test(text)) return false;
+  return /\d.*\d.*\d/.test(text) || asBoolean(text, field) === true;
+}
+
+function momentOf(text: string, field: string): number {
+  if (/^\d{9,10}$/.test(text)) return Number(text) * SECOND;
+  if (/^\d{12,15}$/.test(text)) return Number(text);
+  const [, day, time, hours = '+00', minutes = '00'] = ISO_TIME.exec(text) ?? [];
+  if (day) return Date.parse(`${day}T${time}${hours}:${minutes}`);
+  const date = text.replace(/[T ,]+\d\d?:\d\d.*$/, '');
+  const [, first = '', second = '', year] = /^(\d\d?)[/-](\d\d?)[/-](\d{4})$/.exec(date) ?? [];
+  // The later reading has the larger number for its month.
+  const isAmbiguous = year && Number(first) <= 12 && Number(second) <= 12;
+  const later = `${year}-${[first, second].sort((one, other) => Number(other) - Number(one)).join('-')}`;
+  return Date.parse(`${isoDate(isAmbiguous ? later : date, field)}T23:59:59Z`);
+}
+
+/** The latest time that a value can mean, in Unix milliseconds. One that names no zone is in UTC. */
+export function latestMoment(value: unknown, field: string): number {
+  const text = value === false ? undefined : asText(value, field);
+  if (text === undefined || NEVER.test(text)) return Number.NEGATIVE_INFINITY;
+  if (/^(infinity|forever)$/i.test(text)) return Number.POSITIVE_INFINITY;
+  const moment = /^\d{4}$/.test(text) ? Number.NaN : momentOf(text, field);
+  if (Number.isNaN(moment)) throw invalidField(field, 'must be a date, written as YYYY-MM-DD');
+  return moment;
 }

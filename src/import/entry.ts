@@ -1,5 +1,6 @@
 import type { Profile } from '../model/users/schemas.ts';
 import type { JsonObject } from '../platform/json.ts';
+import type { Warning } from './warnings.ts';
 
 /** What the file says, checked and in Muster's terms. */
 
@@ -7,8 +8,11 @@ export interface Person {
   email: string;
   /** Undefined where the file does not say, which is not the same as saying no. */
   email_verified?: boolean;
+  /** The file says no, and the operator's word is why `email_verified` is true. */
+  vouched?: boolean;
   password_hash?: string;
   blocked: boolean;
+  deleted?: boolean;
   profile: Profile;
   metadata: JsonObject;
 }
@@ -20,6 +24,8 @@ export interface NamedOrganization {
   key: string;
   /** Its id, here or in the old system, where the file gives one beside the name. */
   id?: string;
+  /** With `imported_id`. */
+  metadata: JsonObject;
   // The rest count only if it has to be made.
   slug?: string;
   display_name?: string;
@@ -38,5 +44,5 @@ export interface Entry {
   /** With its realm. A Keycloak organization's member has this and no `person`; the organization itself, neither. */
   username?: string;
   joinings: Joining[];
-  warnings: string[];
+  warnings: Warning[];
 }

@@ -2,10 +2,10 @@ import { invalidField } from '../http/errors.ts';
 import { checkStorable } from '../http/validate.ts';
 import { toPhcBase64 } from '../model/users/hash-formats.ts';
 import { isJsonObject, type JsonObject } from '../platform/json.ts';
-import { SECOND_FACTOR } from './auth0.ts';
 import type { Entry, Joining } from './entry.ts';
-import { readJoining } from './joinings.ts';
-import { asBoolean, asList, asObject, asText } from './values.ts';
+import { readNamed } from './joinings.ts';
+import { asBoolean, asList, asObject, asText, isNo } from './values.ts';
+import { orWarn, SECOND_FACTOR, type Warning } from './warnings.ts';
 
 const ARGON2_VERSIONS: Record<string, number> = { '1.0': 16, '1.3': 19 };
 
@@ -38,20 +38,22 @@ function hashOf(credential: JsonObject): string {
 }
 
 /** Turns the fields of a Keycloak user into Muster's columns. */
-export function fromKeycloak(record: JsonObject, warnings: string[]): JsonObject {
+export function fromKeycloak(record: JsonObject, warnings: Warning[]): JsonObject {
   const { credentials, requiredActions, attributes, realmRoles, clientRoles, groups, ...rest } = record;
   if (Object.keys(rest).length === Object.keys(record).length) return record;
   const fields = Object.fromEntries(Object.entries(rest).filter(([name]) => !INTERNAL.includes(name)));
-  const held = asList(credentials, 'credentials').filter(isJsonObject);
-  const password = held.find(({ type }) => asText(type, 'credentials.type')?.toLowerCase() === 'password');
-  if (password && (password.temporary || asList(requiredActions, 'requiredActions').includes('UPDATE_PASSWORD'))) {
-    // Whoever set it knows it, and here it would never expire.
-    warnings.push('had to change their password, so it is not imported');
-  } else if (password) {
-    fields.password_hash = hashOf(password);
-  }
-  const others = held.filter((credential) => credential !== password && credential.type !== 'password-history');
-  if (others.length > 0) warnings.push(SECOND_FACTOR);
+  orWarn(warnings, 'password_dropped', () => {
+    const held = asList(credentials, 'credentials').filter(isJsonObject);
+    const password = held.find(({ type }) => typeof type === 'string' && type.toLowerCase() === 'password');
+    const others = held.filter((credential) => credential !== password && credential.type !== 'password-history');
+    if (others.length > 0) warnings.push(SECOND_FACTOR);
+    if (password && (password.temporary || asList(requiredActions, 'requiredActions').includes('UPDATE_PASSWORD'))) {
+      // Whoever set it knows it, and here it would never expire.
+      warnings.push({ kind: 'password_dropped', cause: 'had to change their password, so it is not imported' });
+    } else if (password) {
+      fields.password_hash = hashOf(password);
+    }
+  });
   for (const [name, value] of Object.entries({ attributes, realmRoles, clientRoles, groups })) {
     if (value && (typeof value !== 'object' || Object.keys(value).length > 0)) fields[`metadata.${name}`] = value;
   }
@@ -67,9 +69,20 @@ export function usernameIn(realm: string, given: unknown): string | undefined {
   return qualified;
 }
 
-export function readOrganization({ name, alias, description, enabled }: JsonObject): Joining {
-  const { organization } = readJoining({ name, slug: alias, description });
-  return { organization: { ...organization, suspended: asBoolean(enabled, 'enabled') === false } };
+export function readOrganization(fields: JsonObject): Entry {
+  const { id, name, alias, description, enabled, attributes, domains, identityProviders, groups } = fields;
+  const warnings: Warning[] = [];
+  const metadata = isNo(attributes) ? {} : { attributes };
+  const named = readNamed({ id, name, slug: alias, description, metadata }, warnings);
+  if (!isNo(domains) || !isNo(identityProviders)) {
+    warnings.push({
+      kind: 'sso_dropped',
+      cause: `"${named.name}" had domains or an identity provider, which are not imported`,
+    });
+  }
+  if (!isNo(groups))
+    warnings.push({ kind: 'value_dropped', cause: `"${named.name}" had groups, which are not imported` });
+  return { joinings: [{ organization: { ...named, suspended: asBoolean(enabled, 'enabled') === false } }], warnings };
 }
 
 export function readMember(realm: string, member: unknown, joining: Joining): Entry {

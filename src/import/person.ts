@@ -1,112 +1,109 @@
 import { invalidField } from '../http/errors.ts';
-import { checkStorable, validate } from '../http/validate.ts';
+import { checkStorable } from '../http/validate.ts';
 import { checkedHash } from '../model/users/hashes.ts';
 import { requireEmail } from '../model/users/model.ts';
-import { NewUser } from '../model/users/schemas.ts';
-import { given, isJsonObject, type JsonObject, mergePatch } from '../platform/json.ts';
+import { given, type JsonObject } from '../platform/json.ts';
 import { fromAuth0 } from './auth0.ts';
-import { isoDate } from './dates.ts';
-import type { Entry } from './entry.ts';
-import { CLAIMS, type Column, columnFor, isStandIn } from './file/columns.ts';
+import { Cells } from './cells.ts';
+import { fromClerk } from './clerk.ts';
+import { hasHappened } from './dates.ts';
+import type { Entry, Person } from './entry.ts';
+import { fromFirebase } from './firebase.ts';
+import type { FirebaseConfig } from './firebase-config.ts';
 import { readJoinings } from './joinings.ts';
 import { fromKeycloak, usernameIn } from './keycloak.ts';
-import { asBoolean, asObject, asText, isBlank } from './values.ts';
+import { fittedMetadata } from './metadata.ts';
+import { readProfile } from './profile.ts';
+import { isBlocked, isDeleted } from './standing.ts';
+import { fromSupabase } from './supabase.ts';
+import { asBoolean, asObject, asText, isNo } from './values.ts';
+import { orWarn, SECOND_FACTOR, type Warning } from './warnings.ts';
 
-type Columns = Partial<Record<Column, unknown>>;
+const MAX_HASH = 1024;
+const MAX_ID = 1000;
 
-// Auth0's two are kept apart, because its users could write one of them.
-const METADATA_COLUMN = /^(?:metadata\.(.+)|((?:app|user)_metadata(?:\..+)?))$/i;
-
-function sortFields(record: JsonObject, ignore: (name: string) => void): { columns: Columns; metadata: JsonObject } {
-  const { profile, ...rest } = record;
-  const fields = isJsonObject(profile) ? [...Object.entries(profile), ...Object.entries(rest)] : Object.entries(record);
-  const columns: Columns = {};
-  let metadata: JsonObject = {};
-  const standIns: [string, Column, unknown][] = [];
-  for (const [name, value] of fields) {
-    if (isBlank(value)) continue;
-    const column = columnFor(name);
-    const [, own, auth0] = (!column && METADATA_COLUMN.exec(name.trim())) || [];
-    const path = own ?? auth0?.replace(/^\w+/, (root) => root.toLowerCase());
-    if (path) {
-      const inner = auth0 && !path.includes('.') ? asObject(value, path) : value;
-      const nested = path.split('.', 20).reduceRight((child, key) => ({ [key]: child }), inner);
-      checkStorable(nested, ['metadata'], 'metadata');
-      metadata = mergePatch(metadata, nested as JsonObject);
-    } else if (!column) {
-      ignore(name);
-    } else if (isStandIn(name)) {
-      standIns.push([name, column, value]);
-    } else if (column in columns && columns[column] !== value) {
-      throw invalidField(column, 'is given twice, differently');
-    } else {
-      columns[column] = value;
-    }
-  }
-  for (const [name, column, value] of standIns) {
-    columns[column] ??= value;
-    if (columns[column] !== value) ignore(name);
-  }
-  return { columns, metadata };
+export interface ReadOptions {
+  /** Told of each field that means nothing here. */
+  ignore(column: string): void;
+  vouch?: boolean;
+  firebase?: FirebaseConfig;
 }
 
-function readProfile(columns: Columns): JsonObject {
-  const profile: JsonObject = {};
-  for (const claim of CLAIMS) {
-    const read = claim === 'address' ? asAddress : claim === 'phone_number_verified' ? asBoolean : asText;
-    const value = read(columns[claim], claim);
-    if (value !== undefined) profile[claim] = value;
-  }
-  const { given_name, family_name, birthdate } = profile;
-  if (given_name || family_name) profile.name ??= [given_name, family_name].filter(Boolean).join(' ');
-  if (birthdate) profile.birthdate = isoDate(String(birthdate), 'birthdate');
-  return profile;
-}
-
-function asAddress(value: unknown, field: string): JsonObject | undefined {
-  return typeof value === 'string' && !value.startsWith('{') ? { formatted: value } : asObject(value, field);
-}
-
-function isBlocked(columns: Columns): boolean {
-  const status = asText(columns.status, 'status') ?? 'active';
-  const active = /^(active|enabled)$/i.test(status);
-  if (!active && !/^(blocked|disabled|suspended|inactive|deactivated)$/i.test(status)) {
-    throw invalidField('status', 'must be active or blocked');
-  }
-  const [blocked, enabled] = [asBoolean(columns.blocked, 'blocked'), asBoolean(columns.enabled, 'enabled')];
-  return !active || blocked === true || enabled === false;
-}
-
-function readAddress({ email, preferred_username }: Columns): string {
-  const isAddress = typeof preferred_username === 'string' && preferred_username.includes('@');
-  const text = asText(email ?? (isAddress ? preferred_username : undefined), 'email');
+function readAddress(cells: Cells): string {
+  const username = cells.all('preferred_username').find((name) => typeof name === 'string' && name.includes('@'));
+  const text = asText(cells.one('email') ?? username, 'email');
   if (!text) throw invalidField('email', 'is missing');
+  checkStorable(text, ['email'], 'email');
   // As they come when copied from a link or from a mail.
   return requireEmail(text.replace(/^[^<>@]*<([^<>]+)>$/, '$1').replace(/^mailto:/i, ''), 'email');
 }
 
-/** One reading serves every source, since their fields do not clash. Throws if the row cannot be imported. */
-export function readPerson(record: JsonObject, realm: string | undefined, ignore: (name: string) => void): Entry {
+/** A proof that cannot be read is none. */
+function readVerified(cells: Cells, warnings: Warning[]): boolean | undefined {
+  if (cells.all('email_verified').length + cells.all('email_verified_at').length === 0) return undefined;
+  const read = (): boolean | undefined =>
+    asBoolean(cells.one('email_verified'), 'email_verified') ??
+    hasHappened(cells.one('email_verified_at'), 'email_verified_at');
+  return orWarn(warnings, 'value_dropped', read) ?? false;
+}
+
+function readHash(cells: Cells): string | undefined {
+  const text = asText(cells.one('password_hash'), 'password_hash');
+  if (text === undefined) return undefined;
+  if (text.length > MAX_HASH) throw invalidField('password_hash', `must not have more than ${MAX_HASH} characters`);
+  checkStorable(text, ['password_hash'], 'password_hash');
+  return checkedHash(text);
+}
+
+function readId(cells: Cells, warnings: Warning[]): JsonObject {
+  const imported_id = orWarn(warnings, 'value_dropped', () => {
+    const id = asText(cells.one('id'), 'id');
+    if (id && id.length > MAX_ID) throw invalidField('id', `must not have more than ${MAX_ID} characters`);
+    checkStorable(id, ['id'], 'id');
+    return id;
+  });
+  return given({ imported_id });
+}
+
+/** Such a row makes no account, and its address may be scrambled. It can only block the one that it made before. */
+function deletedEntry(cells: Cells): Entry {
+  const email = orWarn([], 'value_dropped', () => readAddress(cells));
+  const person = email ? { email, blocked: true, deleted: true, profile: {}, metadata: readId(cells, []) } : undefined;
+  const cause = 'was deleted in the old system, and is not imported; an account that came in with this id is blocked';
+  return { person, joinings: [], warnings: [{ kind: 'deleted_user', cause }] };
+}
+
+/**
+ * One reading serves every source, since their fields do not clash. Throws only for a row with no usable address, or one
+ * that leaves in doubt whether the user was blocked.
+ */
+export function readPerson(record: JsonObject, realm: string | undefined, options: ReadOptions): Entry {
   if (record.serviceAccountClientId) {
-    return { joinings: [], warnings: ['is a service account, which is not imported; make it an agent'] };
+    const cause = 'is a service account, which is not imported; make it an agent';
+    return { joinings: [], warnings: [{ kind: 'service_account', cause }] };
   }
-  const warnings: string[] = [];
-  const { columns, metadata } = sortFields(fromKeycloak(fromAuth0(record, warnings), warnings), ignore);
-  const fields = {
-    email: readAddress(columns),
-    email_verified: asBoolean(columns.email_verified, 'email_verified'),
-    password_hash: asText(columns.password_hash, 'password_hash'),
-    profile: readProfile(columns),
-    metadata: {
-      ...asObject(columns.metadata, 'metadata'),
-      ...metadata,
-      ...given({ imported_id: asText(columns.id, 'id') }),
-    },
+  const warnings: Warning[] = [];
+  const fields = fromFirebase(fromKeycloak(fromAuth0(record, warnings), warnings), options.firebase, warnings);
+  const cells = new Cells(fromSupabase(fromClerk(fields)), warnings, options.ignore);
+  if (isDeleted(cells)) return deletedEntry(cells);
+  const email = readAddress(cells);
+  const verified = readVerified(cells, warnings);
+  const metadata = orWarn(warnings, 'value_dropped', () => asObject(cells.one('metadata'), 'metadata'));
+  const person: Person = {
+    email,
+    email_verified: options.vouch || verified,
+    vouched: options.vouch && verified === false,
+    blocked: isBlocked(cells, warnings),
+    password_hash: orWarn(warnings, 'password_dropped', () => readHash(cells)),
+    profile: readProfile(cells, warnings),
+    metadata: fittedMetadata(readId(cells, warnings), { ...metadata, ...cells.metadata }, warnings),
   };
-  validate('body', NewUser, fields);
-  if (fields.password_hash) checkedHash(fields.password_hash);
-  const joinings = readJoinings(columns);
-  if (joinings.length === 0 && (columns.role ?? columns.scopes)) warnings.push('has a role but no organization');
-  const username = realm === undefined ? undefined : usernameIn(realm, columns.preferred_username);
-  return { person: { ...fields, blocked: isBlocked(columns) }, username, joinings, warnings };
+  if (!cells.all('second_factor').every(isNo)) warnings.push(SECOND_FACTOR);
+  const joinings = readJoinings(cells, warnings);
+  // The profile has already warned of one that cannot be read.
+  const username =
+    realm === undefined
+      ? undefined
+      : orWarn([], 'value_dropped', () => usernameIn(realm, cells.one('preferred_username')));
+  return { person, username, joinings, warnings };
 }

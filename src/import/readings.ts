@@ -1,7 +1,7 @@
 import type { Entry } from './entry.ts';
 import type { Place, Row } from './file/row.ts';
 import { readMember, readOrganization } from './keycloak.ts';
-import { readPerson } from './person.ts';
+import { type ReadOptions, readPerson } from './person.ts';
 import { causeOf } from './report.ts';
 import { asList } from './values.ts';
 
@@ -16,14 +16,14 @@ function attempt(place: Place, read: () => Entry): Reading {
 }
 
 /** A user is one entry. A Keycloak organization is one for itself, and one for each of its members. */
-export function* readingsOf(row: Row, ignore: (column: string) => void): Generator<Reading> {
+export function* readingsOf(row: Row, options: ReadOptions): Generator<Reading> {
   const { place, realm } = row;
-  if (row.kind === 'user') return yield attempt(place, () => readPerson(row.fields(), realm, ignore));
+  if (row.kind === 'user') return yield attempt(place, () => readPerson(row.fields(), realm, options));
   let members: unknown[] = [];
   const organization = attempt(place, () => {
     const fields = row.fields();
     members = asList(fields.members, 'members');
-    return { joinings: [readOrganization(fields)], warnings: [] };
+    return readOrganization(fields);
   });
   yield organization;
   const joining = organization.entry?.joinings[0];

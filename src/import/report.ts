@@ -29,10 +29,38 @@ export const NOTHING_YET: Counts = {
   warnings: 0,
 };
 
+/** Programs read these names in the summary, so they never change. */
+export type WarningKind =
+  | 'account_claimed'
+  | 'account_gone'
+  | 'block_has_no_end'
+  | 'deleted_user'
+  | 'existing_value_kept'
+  | 'founded_by_user'
+  | 'membership_dropped'
+  | 'operator_unchanged'
+  | 'password_at_risk'
+  | 'password_dropped'
+  | 'role_dropped'
+  | 'role_renamed'
+  | 'second_factor_dropped'
+  | 'service_account'
+  | 'slug_changed'
+  | 'sso_dropped'
+  | 'value_dropped';
+
+export interface Report extends Counts {
+  warningKinds: Partial<Record<WarningKind, number>>;
+}
+
 export interface Remark extends Place {
-  /** Nothing of a refused row is imported. */
+  /** Nothing of a refused row is imported, unless the cause says that only a membership was refused. */
   kind: 'refused' | 'warning';
-  /** The address or username, once it is known to be one. Other cells are never repeated: they may hold a hash. */
+  warning?: WarningKind;
+  /**
+   * The address or username, once it is known to be one. A cause may name an organization or a role, and repeats
+   * no other cell, since that may hold a hash.
+   */
   who?: string;
   cause: string;
 }

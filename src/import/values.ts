@@ -35,6 +35,12 @@ export function asBoolean(value: unknown, field: string): boolean | undefined {
   throw invalidField(field, 'must be true or false');
 }
 
+/** For a field that may be a flag, a secret or a list, where all that counts is whether there is something. */
+export function isNo(value: unknown): boolean {
+  if (typeof value === 'object') return Object.keys(value ?? {}).length === 0;
+  return isBlank(value) || NO.test(String(value).trim()) || value === '[]';
+}
+
 /** A cell holds an object or a list as JSON. */
 function unpacked(value: unknown, field: string): unknown {
   if (typeof value !== 'string' || !/^\s*[[{]/.test(value)) return value;

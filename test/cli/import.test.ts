@@ -1,6 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { FIREBASE, FIREBASE_CONFIG } from '../import/vectors.ts';
 import { onPostgres } from '../support/muster.ts';
 import { muster } from '../support/processes.ts';
 
@@ -27,6 +28,22 @@ describe('muster import users', () => {
     await writeFile(file, 'email;name\nada@example.com;Ad\xe8\n', 'latin1');
     expect((await run('--encoding', 'windows-1250')).code).to.equal(0);
     expect((await tenant.core.ok.get('/users')).map(({ profile }) => profile.name)).to.deep.equal(['Adč']);
+  });
+
+  it('counts each kind of warning, reads Firebase’s parameters without showing them, and vouches', async () => {
+    const tenant = await newTenant();
+    const { folder, environment } = tenant.muster;
+    const [file, config] = [join(folder, 'firebase.json'), join(folder, 'hash-config.txt')];
+    const user = { localId: 'a1', email: 'fay@example.com', passwordHash: FIREBASE.hash, salt: FIREBASE.salt };
+    await writeFile(file, JSON.stringify({ users: [{ ...user, photoUrl: 'data:,' }] }));
+    await writeFile(config, FIREBASE_CONFIG);
+    const flags = ['--issuer', tenant.issuerId, '--firebase-hash-config', config, '--vouch-for-addresses'];
+    const { code, stdout, stderr } = await muster(['import', 'users', file, ...flags], environment);
+    expect(code).to.equal(0);
+    expect(stdout).to.match(/ {2}Warnings +1\n {2}Refused +0\nKinds of warning:\n {2}value_dropped +1\n$/);
+    expect(stdout + stderr).not.to.include(FIREBASE.signerKey.slice(0, 20));
+    const tokens = await (await tenant.app()).signIn({ email: user.email, password: FIREBASE.password });
+    expect((await tenant.core.ok.get(`/users/${tokens.claims().sub}`)).email_verified).to.equal(true);
   });
 
   it('goes to the first issuer unless another is named', async () => {

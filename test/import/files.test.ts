@@ -38,10 +38,12 @@ describe('A file to import', () => {
     await writeFile(path, content);
     const [readings, notes] = [[], []];
     const rows = await openRows(path, encoding, (note) => notes.push(note));
-    for await (const row of rows()) readings.push(...readingsOf(row, () => {}));
+    for await (const row of rows()) readings.push(...readingsOf(row, { ignore() {} }));
     return {
       notes,
-      lines: readings.map(({ place, entry, cause }) => `${place.line} ${entry?.person.email ?? cause}`),
+      lines: readings.map(
+        ({ place, entry, cause }) => `${place.line} ${entry?.warnings[0]?.cause ?? entry?.person.email ?? cause}`,
+      ),
       places: readings.map(({ place }) => place),
       people: readings.map(({ entry, cause }) =>
         entry
@@ -186,7 +188,7 @@ describe('A file to import', () => {
       '6 email must be an email address',
       '7 the row has more cells than the header; put a cell that holds the delimiter in double quotes',
       '8 blocked must be true or false',
-      '9 phone_number was rounded by a spreadsheet; format its column as text',
+      '9 phone_number was rounded by a spreadsheet; format its column as text (the value is not imported)',
       '10 email is given twice, differently',
       '11 the row has a stray quote, which takes in the lines up to 13',
       '12 the row is taken in by the stray quote on line 11',
@@ -201,10 +203,10 @@ describe('A file to import', () => {
       'd@b.co;;;;x',
     ];
     expect((await read(damaged.join('\n'))).lines).to.deep.equal([
-      '2 organization_id was rounded by a spreadsheet; format its column as text',
-      '3 organization holds a spreadsheet’s error in place of a value',
-      '4 id was rounded by a spreadsheet; format its column as text',
-      '5 picture must be an http or https URL',
+      '2 organization_id was rounded by a spreadsheet; format its column as text (the membership is not imported)',
+      '3 organization holds a spreadsheet’s error in place of a value (the membership is not imported)',
+      '4 id was rounded by a spreadsheet; format its column as text (the value is not imported)',
+      '5 picture must be an http or https URL (the value is not imported)',
     ]);
     expect((await read('{"email":"a@b.co\n[1]\n\n{"email":"c@b.co"}')).lines).to.deep.equal([
       '1 the record is not valid JSON',
@@ -229,16 +231,17 @@ describe('A file to import', () => {
     }
   });
 
-  it('never fails on a value of the wrong shape, but refuses its row', () => {
+  it('never fails on a value of the wrong shape, but warns or refuses its row', () => {
     const names =
       `${HEADER},organizations,metadata,metadata.a,app_metadata,profile,address,credentials,custom_password_hash,
-      _id,identifiers,attributes,username,status,scopes,members,alias,constructor`.split(/,\s*/);
+      _id,identifiers,attributes,username,status,scopes,members,alias,constructor,
+      banned_until,deleted_at,localId,passwordHash,email_confirmed_at,totp_secret,id,domains`.split(/,\s*/);
     const inner = fc.constantFrom('type', 'name', 'roles', 'algorithm', 'hash', 'value', 'secretData', '__proto__');
     const value = fc.oneof(fc.jsonValue({ maxDepth: 2 }), fc.dictionary(inner, fc.jsonValue({ maxDepth: 1 })));
     const record = fc.dictionary(fc.constantFrom(...names), value, { maxKeys: 3 });
     const check = (fields, kind) => {
       const row = { place: { line: 1 }, kind, realm: 'r', fields: () => ({ email: 'a@b.co', name: 'A', ...fields }) };
-      for (const { entry, cause } of readingsOf(row, () => {})) expect(entry ?? cause).to.exist;
+      for (const { entry, cause } of readingsOf(row, { ignore() {} })) expect(entry ?? cause).to.exist;
     };
     fc.assert(fc.property(record, fc.constantFrom('user', 'organization'), check), { seed: 1, numRuns: 1000 });
   });

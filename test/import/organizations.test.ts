@@ -19,7 +19,7 @@ describe('An import, of organizations,', () => {
     const result = await tenant.import(jsonLines(...names.map((organization) => ({ email: address(), organization }))));
     expect(Object.values(await tenant.scopesIn(org))).to.deep.equal([['reader'], ['reader'], ['reader']]);
     expect(result.remarks).to.deep.equal([
-      '4 refused: organization is an id that this issuer does not have; give its name',
+      '4 refused: organization is an id that this issuer does not have; give its name (only the membership is refused)',
     ]);
     expect((await tenant.named(foreign.name)).id).not.to.equal(foreign.id);
   });
@@ -41,7 +41,7 @@ describe('An import, of organizations,', () => {
       const rows = [17, 42, 17].map((organization_id) => ({ email: address(), organization, organization_id }));
       for (const _ of ['first run', 'second run']) {
         expect((await tenant.import(jsonLines(...rows), { batchSize })).remarks).to.deep.equal([
-          '2 refused: organization has the name of one with another id; give each a name of its own',
+          '2 refused: organization has the name of one with another id; give each a name of its own (only the membership is refused)',
         ]);
       }
       const org = await tenant.named(organization);
@@ -64,31 +64,26 @@ describe('An import, of organizations,', () => {
     expect(remarks.join()).to.include(`is taken to be ${org.id}, which was founded by`);
   });
 
-  it('refuses a whole row for a full, archived or super-admin organization, and goes on', async () => {
+  it('refuses a place in a full, archived or super-admin organization, and imports the rest of the row', async () => {
     const [full, archived] = [await tenant.org({ max_members: 1 }), await tenant.org()];
     await tenant.admin.ok.post(`/organizations/${archived.id}/archive`, {});
-    const rows = [
-      [full.name],
-      ['Never made', full.name],
-      [archived.name],
-      ['super-admin'],
-      ['Muster operators'],
-      [],
-    ].map((organizations) => ({ email: address(), organizations }));
+    const rows = [[full.name], ['Has room', full.name], [archived.name], ['super-admin'], ['Muster operators'], []].map(
+      (organizations) => ({ email: address(), organizations }),
+    );
     const result = await tenant.import(jsonLines(...rows));
     expect(result.remarks).to.deep.equal([
-      '2 refused: The organization has reached max_members (1)',
-      '3 refused: The organization is archived',
+      '2 refused: The organization has reached max_members (1) (only the membership is refused)',
+      '3 refused: The organization is archived (only the membership is refused)',
       ...[4, 5].map(
-        (line) => `${line} refused: Nobody joins the super-admin organization in bulk. Use "muster operators add"`,
+        (line) =>
+          `${line} refused: Nobody joins the super-admin organization in bulk. Use "muster operators add" (only the membership is refused)`,
       ),
     ]);
-    expect(result).to.include({ usersCreated: 2, organizationsCreated: 0, membershipsCreated: 1, refused: 4 });
-    expect(await tenant.find(rows[1].email)).to.equal(undefined);
+    expect(result).to.include({ usersCreated: 6, organizationsCreated: 1, membershipsCreated: 2, refused: 4 });
     await core.ok.patch(full.path, { max_members: 2 });
     expect(await tenant.import(jsonLines(...rows))).to.include({
-      usersCreated: 1,
-      membershipsCreated: 2,
+      usersCreated: 0,
+      membershipsCreated: 1,
       unchanged: 2,
     });
   });

@@ -20,7 +20,7 @@ describe('A run of the import', () => {
       jsonLines(
         { email: password_hash },
         { email: address(), password: 'hunter2 in clear' },
-        { email: address(), organization: 'Bad', role: 'Billing Admin' },
+        { email: address(), blocked: 'perhaps' },
         { email: address(), name: 'a\0b' },
         { email: address(), metadata: { big: 'x'.repeat(17_000) } },
         { email: address(), role: 'owner' },
@@ -28,13 +28,13 @@ describe('A run of the import', () => {
     );
     expect(remarks).to.deep.equal([
       '1 refused: email must be an email address',
-      '2 refused: password_hash must be a whole bcrypt, Argon2, scrypt or PBKDF2 hash',
-      '3 refused: role must be printable ASCII with no space, quote or backslash',
-      '4 refused: name must not contain control characters',
-      '5 refused: metadata must not pass 16384 bytes as JSON',
+      '2 warning: password_hash must be a whole bcrypt, Argon2, scrypt or PBKDF2 hash, or one of phpass or ASP.NET Identity (the password is not imported)',
+      '3 refused: blocked must be true or false',
+      '4 warning: name must not contain control characters (the value is not imported)',
+      '5 warning: metadata must not pass 16384 bytes as JSON (not imported: big)',
       '6 warning: has a role but no organization',
     ]);
-    expect(usersCreated).to.equal(1);
+    expect(usersCreated).to.equal(4);
   });
 
   it('refuses a row that an unquoted comma has shifted, though its spare cell is empty', async () => {
@@ -112,7 +112,7 @@ describe('A run of the import', () => {
     expect(await state()).to.deep.equal(before);
     await app.refresh(squatter);
     expect(rehearsed).to.include({
-      usersCreated: 1,
+      usersCreated: 2,
       usersUpdated: 1,
       usersClaimed: 1,
       membershipsCreated: 3,

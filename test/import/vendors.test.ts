@@ -85,7 +85,7 @@ describe('Moving', () => {
       users[0].mfa_factors = [{ totp: { secret: 'AAAA' } }];
       expect((await tenant.import(JSON.stringify(users))).remarks).to.deep.equal([
         '1 warning: had a second factor or another credential, which is not imported',
-        '1 refused: custom_password_hash must use bcrypt, argon2, scrypt or pbkdf2',
+        '1 warning: custom_password_hash must use bcrypt, argon2, scrypt or pbkdf2 (the password is not imported)',
       ]);
       for (const { email } of users.slice(0, 3)) expect(await keepsPassword(email)).to.equal(true);
     });

@@ -7,19 +7,50 @@ export const CLAIMS = Object.keys(Profile.properties) as Claim[];
 
 /** Each column, and what else it is called. */
 const OTHER_NAMES = {
-  email: ['email address', 'mail', 'mail address', 'e-mail-adresse', 'primary email', 'user email', 'work email'],
+  email: [
+    'email address',
+    'mail',
+    'mail address',
+    'e-mail-adresse',
+    'primary email',
+    'user email',
+    'work email',
+    'primary email address',
+  ],
   email_verified: ['verified', 'email confirmed'],
-  password_hash: ['password', 'hashed password', 'encrypted password', 'password digest'],
+  email_verified_at: ['email confirmed at'],
+  second_factor: ['two factor enabled', 'totp secret', 'mfa info'],
+  password_hash: ['password', 'user pass', 'pass', 'hashed password', 'encrypted password', 'password digest'],
   name: ['full name', 'display name'],
   given_name: ['first name', 'forename'],
   family_name: ['last name', 'surname'],
-  preferred_username: ['username'],
-  phone_number: ['phone'],
-  phone_number_verified: ['phone verified'],
+  preferred_username: ['username', 'user login'],
+  picture: ['photo url'],
+  phone_number: ['phone', 'primary phone number'],
+  phone_number_verified: ['phone verified', 'phone number confirmed'],
   status: [],
-  blocked: ['is blocked', 'disabled', 'suspended', 'banned'],
-  enabled: ['active', 'is active', 'account enabled'],
-  id: ['user id', 'external id'],
+  blocked: [
+    'is blocked',
+    'disabled',
+    'suspended',
+    'banned',
+    'deactivated',
+    'locked',
+    'locked out',
+    'is disabled',
+    'is suspended',
+    'is banned',
+    'is locked',
+    'is locked out',
+    'account locked',
+  ],
+  blocked_at: ['banned at', 'disabled at', 'suspended at', 'deactivated at', 'locked at'],
+  blocked_until: ['banned until', 'suspended until', 'locked until', 'disabled until'],
+  lockout_end: ['lockout end date utc'],
+  lockout_enabled: [],
+  deleted_at: ['deleted', 'is deleted'],
+  enabled: ['active', 'is active', 'account enabled', 'is enabled', 'account non locked'],
+  id: ['user id', 'external id', 'uid'],
   metadata: [],
   organization: ['organisation', 'org', 'organization name', 'organisation name', 'org name'],
   organization_id: ['organisation id', 'org id'],
@@ -43,9 +74,23 @@ const COLUMNS = new Map<string, Column>([
 
 const folded = new LRUCache<string, string>({ max: 1000, memoMethod: fold });
 
-/** Files often have these beside `id` and `name`, where they mean something else. */
+/** Files often have these beside `id`, `name` and the like, where they mean something else. */
 export function isStandIn(name: string): boolean {
-  return ['externalid', 'displayname'].includes(folded.memo(name));
+  return [
+    'externalid',
+    'uid',
+    'displayname',
+    'pass',
+    'userlogin',
+    'photourl',
+    'primaryemailaddress',
+    'primaryphonenumber',
+  ].includes(folded.memo(name));
+}
+
+/** An address with no time of proof was never proved, which is more than a file that is silent says. */
+export function meansNoIfBlank(column: Column | undefined): boolean {
+  return column === 'email_verified_at';
 }
 
 /** Case, spaces and punctuation do not count, so `E-Mail`, `Email Verified` and `firstName` are all known. */

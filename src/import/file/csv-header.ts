@@ -2,6 +2,7 @@ import { type Options, parse } from 'csv-parse/sync';
 import { normalizeEmail } from '../../platform/addresses.ts';
 import { SetupError } from '../../platform/setup-error.ts';
 import { columnFor } from './columns.ts';
+import { FIREBASE_COLUMNS, isFirebaseRow } from './firebase-csv.ts';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const LINES_SEARCHED = 100;
@@ -10,7 +11,7 @@ const LINES_SEARCHED = 100;
 export const LENIENT: Options = { relax_quotes: true, relax_column_count: true, ltrim: true, record_delimiter: '\n' };
 
 export interface Header {
-  /** 0 for a bare list of addresses. */
+  /** 0 for a file without one: a bare list of addresses, or Firebase's export. */
   line: number;
   delimiter: string;
   names: string[];
@@ -48,6 +49,8 @@ export function findHeader(head: string): Header {
   if (best) return best;
   const first = lines.find((line) => line.trim());
   if (first === undefined) throw new SetupError('The file is empty.');
+  const delimiter = DELIMITERS.find((each) => isFirebaseRow(cellsOf(first, each)));
+  if (delimiter) return { line: 0, delimiter, names: FIREBASE_COLUMNS };
   if (normalizeEmail(first.replace(/^\s*"|"\s*$/g, '')) && !first.includes('|')) {
     return { line: 0, delimiter: ',', names: ['email'] };
   }

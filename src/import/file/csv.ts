@@ -3,8 +3,9 @@ import { CsvError, parse } from 'csv-parse';
 import { invalidField } from '../../http/errors.ts';
 import type { JsonObject } from '../../platform/json.ts';
 import { SetupError } from '../../platform/setup-error.ts';
-import { columnFor } from './columns.ts';
+import { columnFor, meansNoIfBlank } from './columns.ts';
 import { findHeader, type Header, LENIENT, unquoted } from './csv-header.ts';
+import { FIREBASE_COLUMNS, firebaseCells } from './firebase-csv.ts';
 import type { Row, Rows } from './row.ts';
 import { countLineEnds, linesOf, MAX_RECORD, type Text, tooLong } from './text.ts';
 
@@ -34,9 +35,9 @@ function hasCommaInText(raw: string): boolean {
 }
 
 function fieldsOf(given: string[], raw: string, { names, delimiter }: Header, emailAt: number): JsonObject {
-  const cells = withHashesJoined(given);
-  const spare = cells.slice(names.length);
-  if (spare.some(Boolean) || (spare.length > 0 && delimiter === ',' && hasCommaInText(raw))) {
+  const cells = names === FIREBASE_COLUMNS ? firebaseCells(given, raw) : withHashesJoined(given);
+  const spare = cells?.slice(names.length) ?? [];
+  if (!cells || spare.some(Boolean) || (spare.length > 0 && delimiter === ',' && hasCommaInText(raw))) {
     throw invalidField(
       'the row',
       'has more cells than the header; put a cell that holds the delimiter in double quotes',
@@ -45,13 +46,15 @@ function fieldsOf(given: string[], raw: string, { names, delimiter }: Header, em
   // Auth0 puts an apostrophe before every text, and others before whatever looks like a formula.
   const guard = cells[emailAt]?.startsWith("'") ? /^'/ : /^'(?=[=+@$-])/;
   const fields = new Map<string, string>();
-  for (const [index, cell] of cells.entries()) {
-    const value = cell.replace(guard, '').replace(/^="(.*)"$/, '$1');
-    if (value === '' || NOTHING.test(value)) continue;
+  for (const index of names.keys()) {
+    const value = (cells[index] ?? '').replace(guard, '').replace(/^="(.*)"$/, '$1');
     const name = names[index] || `column ${index + 1}`;
-    if ((fields.get(name) ?? value) !== value && columnFor(name))
-      throw invalidField(name, 'is given twice, differently');
-    fields.set(name, value);
+    if (value === '' || NOTHING.test(value)) {
+      if (meansNoIfBlank(columnFor(name))) fields.set(name, '');
+      continue;
+    }
+    // A second column of one name keeps its value, under a name that means the same.
+    fields.set(fields.has(name) && columnFor(name) ? name + ' '.repeat(index) : name, value);
   }
   return Object.fromEntries(fields);
 }

@@ -14,6 +14,7 @@ const LISTS = ['users', 'members', 'data'];
 interface Wrapper {
   list?: string;
   realm?: string;
+  openRegistration?: boolean;
 }
 
 function parse(text: string): JsonObject {
@@ -59,6 +60,7 @@ async function wrapperIn(text: Text): Promise<Wrapper | undefined> {
       if (columnFor(key) === 'email') return undefined;
       const next = await cursor.peek();
       if (next === '[' && LISTS.includes(key.toLowerCase())) wrapper.list ??= key;
+      if (key === 'registrationAllowed') wrapper.openRegistration = next === 't';
       if (next === '"' && key === 'realm') wrapper.realm = (await cursor.read(1000)).slice(1, -1);
       else await cursor.skip();
     }
@@ -81,7 +83,11 @@ async function* outermost(cursor: JsonCursor): AsyncGenerator<number | undefined
   }
 }
 
-async function* records(text: Text, kind: Row['kind'], { list, realm }: Wrapper = {}): AsyncGenerator<Row> {
+async function* records(
+  text: Text,
+  kind: Row['kind'],
+  { list, realm, openRegistration }: Wrapper = {},
+): AsyncGenerator<Row> {
   const cursor = new JsonCursor(text);
   let lastLine = 0;
   const record = async (item: number | undefined): Promise<Row> => {
@@ -90,7 +96,7 @@ async function* records(text: Text, kind: Row['kind'], { list, realm }: Wrapper 
     const place = line === lastLine ? { line, item } : { line };
     lastLine = line;
     const content = await cursor.read(kind === 'user' ? MAX_RECORD : MAX_ORGANIZATION);
-    return { place, kind, realm, fields: () => parse(content) };
+    return { place, kind, realm, openRegistration, fields: () => parse(content) };
   };
   try {
     for await (const item of outermost(cursor)) {

@@ -12,6 +12,8 @@ export interface Row {
   kind: 'user' | 'organization';
   /** Set in a Keycloak export. */
   realm?: string;
+  /** Whether that realm lets people register, where the file says. */
+  openRegistration?: boolean;
   fields(): JsonObject;
 }
 

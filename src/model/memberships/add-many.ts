@@ -9,7 +9,7 @@ import { draftMembership } from './changes.ts';
 import { presentMember } from './model.ts';
 import { requireFreeSeat } from './seats.ts';
 
-export interface Newcomer {
+interface Newcomer {
   organization: Organization;
   user: User;
   scopes?: string[];
@@ -33,14 +33,11 @@ export class Admissions {
     return this.#admitted.length;
   }
 
-  /** One user into several organizations: all of them, or none. */
-  admit(newcomers: Newcomer[]): void {
-    for (const { organization } of newcomers) this.#requireSeat(organization);
-    for (const newcomer of newcomers) {
-      const { id } = newcomer.organization;
-      this.#seatsTaken.set(id, (this.#seatsTaken.get(id) ?? 0) + 1);
-      this.#admitted.push(newcomer);
-    }
+  admit(newcomer: Newcomer): void {
+    const { organization } = newcomer;
+    this.#requireSeat(organization);
+    this.#seatsTaken.set(organization.id, (this.#seatsTaken.get(organization.id) ?? 0) + 1);
+    this.#admitted.push(newcomer);
   }
 
   #requireSeat(stored: Organization): void {

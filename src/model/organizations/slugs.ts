@@ -29,9 +29,13 @@ export async function freeSlug(work: IssuerWork, text: string): Promise<string> 
   return candidates.find((slug) => !taken.includes(slug)) ?? `${base}-${randomBytes(4).toString('hex')}`;
 }
 
+export function isSlug(text: string): boolean {
+  return GRAMMAR.test(text) && !RESERVED.includes(text);
+}
+
 export async function requireSlug(work: IssuerWork, typed: string): Promise<string> {
   const slug = typed.toLowerCase();
-  if (GRAMMAR.test(slug) && !RESERVED.includes(slug)) return slug;
+  if (isSlug(slug)) return slug;
   const problem = RESERVED.includes(slug)
     ? 'is a reserved word'
     : 'must be 3 to 63 letters, digits and single hyphens, starting with a letter and not ending in a hyphen';
