@@ -3,7 +3,7 @@ import { errorMessage } from '../platform/setup-error.ts';
 import { ApiError, invalidField } from './errors.ts';
 import { isStorable } from './validate.ts';
 
-const MAX_BYTES = 256 * 1024;
+export const MAX_BYTES = 256 * 1024;
 
 async function readText(ctx: Context, maxBytes = MAX_BYTES): Promise<string> {
   const tooLarge = (): ApiError => new ApiError('payload_too_large', `The body must not pass ${maxBytes} bytes.`);
@@ -43,8 +43,8 @@ export async function readJson(ctx: Context, maxBytes?: number): Promise<unknown
   }
 }
 
-export async function readForm(ctx: Context): Promise<URLSearchParams> {
-  const text = await readText(ctx);
+export async function readForm(ctx: Context, maxBytes?: number): Promise<URLSearchParams> {
+  const text = await readText(ctx, maxBytes);
   if (text !== '' && !ctx.is('urlencoded')) {
     throw new ApiError('invalid_content_type', 'Content-Type must be application/x-www-form-urlencoded.');
   }

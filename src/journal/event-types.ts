@@ -10,6 +10,7 @@ export const EVENT_TYPES = [
   ...each('organization.invitation', 'created', 'updated', 'resent', 'accepted', 'declined', 'revoked', 'expired'),
   ...each('organization.sso', 'domain_added', 'domain_verified', 'domain_removed', 'secret_rotated', 'failed'),
   ...each('organization.sso', 'setup_link_created', 'setup_link_revoked', 'conflict', 'conflict_resolved'),
+  ...each('organization.sso', 'certificate_expiring', 'metadata_failing'),
   ...each('organization.scim', 'token_created', 'token_deleted'),
   ...each('user', ...CHANGES),
   ...each('client', ...CHANGES),

@@ -30,6 +30,7 @@ const KINDS = {
   'magic link': { toAddress: 5, reserved: true, fromSender: [500, HOUR] },
   'magic link to a custom domain': { toAddress: 5, reserved: true, fromSender: [500, HOUR] },
   'verification link': { toAddress: 3, fromSender: [500, HOUR] },
+  'provider warning': { toAddress: 4, fromSender: [100, DAY] },
   'operator invitation': { toAddress: 6, reserved: true, fromSender: [10_000, HOUR] },
   'member invitation': { toAddress: 5, unasked: true, fromSender: [300, HOUR] },
   'unproven invitation': { toAddress: 3, unasked: true, fromSender: [UNPROVEN_INVITATIONS, DAY] },

@@ -11,6 +11,7 @@ const PER_MINUTE = {
   directory: 6000,
   user: 1200,
   form: 600,
+  'large form': 60,
   guess: 30,
   export: 10,
 };

@@ -4,6 +4,7 @@ import { pushJob } from '../api/signals/push.ts';
 import { listen } from '../http/listen.ts';
 import { isNumericHost } from '../model/factors/passkeys.ts';
 import { keyRotationJob } from '../model/issuers/key-rotation.ts';
+import { samlUpkeepJob } from '../model/saml/upkeep.ts';
 import { logoutJob, othersLogoutJob } from '../model/sessions/back-channel.ts';
 import { deliveryJob } from '../model/webhooks/deliver.ts';
 import { startJob } from '../platform/jobs.ts';
@@ -12,6 +13,8 @@ import { openPlatform, type Platform } from '../platform/platform.ts';
 import { type Environment, readSettings } from '../platform/settings.ts';
 import { drainable } from './drain.ts';
 import { sweeperJob } from './sweeper.ts';
+
+const JOBS = [mailJob, logoutJob, othersLogoutJob, deliveryJob, pushJob, sweeperJob, keyRotationJob, samlUpkeepJob];
 
 export interface RunningServer {
   platform: Platform;
@@ -41,9 +44,7 @@ export async function startServer(
     const handle = (await import('./app.ts')).createApp(platform, metrics?.observe).callback();
     server.removeAllListeners('request').on('request', handle);
     for (const request of early) handle(...request);
-    const jobs = [mailJob, logoutJob, othersLogoutJob, deliveryJob, pushJob, sweeperJob, keyRotationJob].map((job) =>
-      startJob(platform, job(platform)),
-    );
+    const jobs = JOBS.map((job) => startJob(platform, job(platform)));
     const stop = async (): Promise<void> => {
       platform.wakeups.stop();
       await drain();

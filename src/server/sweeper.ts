@@ -4,6 +4,7 @@ import { expireInvitations } from '../model/invitations/changes.ts';
 import { type Issuer, inIssuer } from '../model/issuers/model.ts';
 import { findOrganization } from '../model/organizations/model.ts';
 import { HAS_LIVE_TOKENS } from '../model/sessions/model.ts';
+import { FAILURES_KEPT_FOR } from '../model/sso/failures.ts';
 import { DAY, now, SECOND } from '../platform/clock.ts';
 import type { Job } from '../platform/jobs.ts';
 import { MAIL_COUNTS_FOR } from '../platform/mail-bounds.ts';
@@ -24,6 +25,7 @@ const DEAD_ROWS: Record<string, string> = {
   sso_setup_links: 'expires_at <= :now',
   sso_attempts: 'expires_at <= :now',
   sso_conflicts: 'expires_at <= :now',
+  provider_failures: `failed_at <= CAST(:now AS bigint) - ${FAILURES_KEPT_FOR}`,
   saml_answers: 'expires_at <= :now',
   oidc_records: 'expires_at <= :now',
   sign_in_failures: 'expires_at <= :now',

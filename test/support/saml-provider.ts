@@ -16,11 +16,12 @@ function der(tag, ...parts) {
 }
 
 /** An RSA key and the least that makes a self-signed certificate of it, since Node reads them but makes none. */
-export function newSigningKey(modulusLength = 2048) {
+export function newSigningKey(modulusLength = 2048, expiresAt = Date.UTC(2049, 0)) {
   const { publicKey, privateKey } = generateKeyPairSync('rsa', { modulusLength });
   const sha256WithRsa = Buffer.from('300d06092a864886f70d01010b0500', 'hex');
   const name = der(0x30, der(0x31, der(0x30, Buffer.from('0603550403', 'hex'), der(0x0c, Buffer.from('Provider')))));
-  const validity = der(0x30, ...['200101000000Z', '490101000000Z'].map((time) => der(0x17, Buffer.from(time))));
+  const end = `${new Date(expiresAt).toISOString().replace(/\D/g, '').slice(2, 14)}Z`;
+  const validity = der(0x30, ...['200101000000Z', end].map((time) => der(0x17, Buffer.from(time))));
   const key = publicKey.export({ type: 'spki', format: 'der' });
   const body = der(0x30, der(0x02, Buffer.of(1)), sha256WithRsa, name, validity, name, key);
   const signature = der(0x03, Buffer.of(0), sign('sha256', body, privateKey));

@@ -1,3 +1,4 @@
+import { noteSignInFailure } from '../../src/model/sso/failures.ts';
 import { parts } from '../../src/server/routes.ts';
 import { pagesOf } from '../../src/web/dashboard/serve.ts';
 import { clientFor } from '../api/scim/directory.ts';
@@ -97,6 +98,13 @@ export async function showcase(tenant, named = (text) => text) {
   const leaver = { userName: 'alex@acme.example', externalId: named('00u7') };
   await directory.ok.delete(`/Users/${(await directory.ok.post('/Users', leaver)).id}`);
   await directory.post('/Users', { ...leaver, externalId: named('00u8'), displayName: named('Alex Kim') });
+
+  await noteSignInFailure(
+    tenant.muster.platform,
+    { ...org, issuer_id: tenant.issuerId },
+    named('ada@elsewhere.example'),
+    named('elsewhere.example is not one of the organization’s verified domains.'),
+  );
 
   const ids = {
     conflict_id: (await core.ok.get(`${org.path}/sso/conflicts`))[0].id,

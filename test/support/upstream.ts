@@ -32,7 +32,10 @@ async function startUpstream() {
   const provider = new Provider(issuer, {
     adapter,
     jwks: { keys: [await exportJWK((await generateKeyPair('RS256', { extractable: true })).privateKey)] },
-    claims: { email: ['email', 'email_verified', 'xms_edov'], profile: ['name', 'preferred_username'] },
+    claims: {
+      email: ['email', 'email_verified', 'xms_edov'],
+      profile: ['name', 'given_name', 'family_name', 'preferred_username'],
+    },
     findAccount: (_ctx, accountId) => ({ accountId, claims: () => accounts.get(accountId) }),
     features: { devInteractions: { enabled: false } },
     pkce: { required: () => true },

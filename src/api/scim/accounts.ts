@@ -2,9 +2,9 @@ import { leaverRows } from '../../model/memberships/leavers.ts';
 import type { OrganizationWork } from '../../model/organizations/model.ts';
 import { followRename, isOwnAddress } from '../../model/sso/addresses.ts';
 import { holdNewcomer } from '../../model/sso/arrivals.ts';
+import { beneathTombstone, ownAddressAmong } from '../../model/sso/candidates.ts';
 import { claimAddress, createUser } from '../../model/users/changes.ts';
 import { findUserByEmail, getUser, type User, usersOf } from '../../model/users/model.ts';
-import { normalizeEmail } from '../../platform/addresses.ts';
 import { given, type JsonObject } from '../../platform/json.ts';
 import { oneLine } from '../../platform/text.ts';
 import { domainsOf } from './people.ts';
@@ -23,13 +23,15 @@ export interface UserAttributes extends JsonObject {
   active?: boolean;
 }
 
-/** Mail comes before the sign-in name, as it does in single sign-on, so that both find the same account. */
-export function addressIn(work: OrganizationWork, { emails = [], userName }: UserAttributes): string | undefined {
+function candidatesIn({ emails = [], userName }: UserAttributes): string[] {
   const primary = emails.find((email) => email.primary);
   const atWork = emails.find((email) => email.type?.toLowerCase() === 'work');
-  return [primary?.value, atWork?.value, userName, ...emails.map(({ value }) => value)]
-    .map((text) => normalizeEmail(text ?? ''))
-    .find((email) => email && isOwnAddress(work, email));
+  return [primary?.value, atWork?.value, userName, ...emails.map(({ value }) => value)].map((text) => text ?? '');
+}
+
+/** Of a member. One whom the directory has marked as deleted has not been renamed. */
+export function addressIn({ organization }: OrganizationWork, attributes: UserAttributes): string | undefined {
+  return ownAddressAmong(organization.sso, candidatesIn(attributes).map(beneathTombstone));
 }
 
 export function noAddress(work: OrganizationWork, { userName }: UserAttributes): ScimError {
@@ -42,7 +44,7 @@ export function noAddress(work: OrganizationWork, { userName }: UserAttributes):
 
 /** An account that is made here starts with the directory's name for it. One that exists keeps its own. */
 export async function accountFor(work: OrganizationWork, attributes: UserAttributes): Promise<User> {
-  const email = addressIn(work, attributes);
+  const email = ownAddressAmong(work.organization.sso, candidatesIn(attributes));
   if (!email) throw noAddress(work, attributes);
   const existing = await findUserByEmail(work, email, true);
   if (!existing) return createUser(work, { email, email_verified: true, profile: profileOf(attributes) });

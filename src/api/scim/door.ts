@@ -57,13 +57,22 @@ export async function admitDirectory(platform: Platform, ctx: Context, issuerId:
   };
 }
 
-async function authenticate({ db }: Platform, ctx: Context, site: Site): Promise<ScimToken> {
+/** Whether or not it has expired. */
+export async function presentedScimToken(
+  { db }: Platform,
+  ctx: Context,
+  owner: { issuer_id: string; org_id?: string },
+): Promise<ScimToken | undefined> {
   const { scheme, jwt: secret } = presentedToken(ctx);
-  if (scheme !== 'bearer') throw unauthorized();
-  const owner = { issuer_id: site.issuer.id, ...(site.organization && { org_id: site.organization.id }) };
-  const token = await db<ScimToken>('scim_tokens')
+  if (scheme !== 'bearer') return undefined;
+  return db<ScimToken>('scim_tokens')
     .where({ ...owner, secret_hash: hashSecret(secret) })
     .first();
+}
+
+async function authenticate(platform: Platform, ctx: Context, site: Site): Promise<ScimToken> {
+  const owner = { issuer_id: site.issuer.id, ...(site.organization && { org_id: site.organization.id }) };
+  const token = await presentedScimToken(platform, ctx, owner);
   if (!token || (token.expires_at !== null && token.expires_at <= now())) throw unauthorized();
   return token;
 }

@@ -27,6 +27,8 @@ export const USER_NAME = `coalesce(m.directory->>'userName', u.email)`;
 // For someone who joined another way, no more than the organization's admins see.
 const ATTRIBUTES = `coalesce(m.directory, jsonb_strip_nulls(jsonb_build_object(
   'userName', u.email, 'displayName', ${nameSql('u.profile')},
+  'name', nullif(jsonb_strip_nulls(jsonb_build_object(
+    'givenName', u.profile->>'given_name', 'familyName', u.profile->>'family_name')), '{}'),
   'emails', jsonb_build_array(jsonb_build_object('value', u.email, 'type', 'work', 'primary', true)))))`;
 
 const PLACE: Place = {

@@ -9,6 +9,7 @@ import { groups } from './groups.ts';
 import { resourceTypes, schemas, serviceProviderConfig } from './protocol/discovery.ts';
 import { NotImplemented, presentError } from './protocol/errors.ts';
 import { listResponse } from './protocol/search.ts';
+import { noteRefusal } from './refusals.ts';
 import { resourceEndpoints, type ScimEndpoint } from './resource.ts';
 import { SCIM_PATH } from './tokens.ts';
 import { users } from './users.ts';
@@ -48,14 +49,19 @@ export function scimService(platform: Platform): Middleware {
     })),
   );
   return async (ctx, next) => {
-    const [isScim, , path = ''] = UNDER_SCIM.exec(ctx.path) ?? [];
-    if (!isScim) return next();
+    const [, issuerId, typed = ''] = UNDER_SCIM.exec(ctx.path) ?? [];
+    if (!issuerId) return next();
+    // A base URL that was pasted with a last slash gives two in a row.
+    const path = typed.replace(/\/+/g, '/');
+    ctx.path = `/${issuerId}${SCIM_PATH}${path}`;
     try {
       await dispatch(ctx, () => {
         throw LEFT_OUT.includes(path) ? new NotImplemented(`${path} is not supported.`) : notFound('SCIM endpoint');
       });
     } catch (error) {
-      send(ctx, presentError(refuse(ctx, platform.log, error)));
+      const refusal = refuse(ctx, platform.log, error);
+      send(ctx, presentError(refusal));
+      await noteRefusal(platform, ctx, issuerId, path, refusal);
     }
   };
 }

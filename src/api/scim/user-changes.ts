@@ -3,6 +3,7 @@ import { addMember, updateMember } from '../../model/memberships/changes.ts';
 import { leaverRows, rememberLeaver } from '../../model/memberships/leavers.ts';
 import type { DirectoryColumns } from '../../model/memberships/model.ts';
 import { type OrganizationWork, requireActive } from '../../model/organizations/model.ts';
+import { isTombstone } from '../../model/sso/candidates.ts';
 import { getUser } from '../../model/users/model.ts';
 import { given, type JsonObject } from '../../platform/json.ts';
 import {
@@ -41,7 +42,8 @@ export async function createPerson(work: OrganizationWork, operations: Operation
     // A leaver who now goes by another name or id is one that the directory cannot find, and so creates again.
     const isLost =
       fold(attributes.userName) !== existing.directory_name || attributes.externalId !== existing.directory.externalId;
-    if (!(isLost && existing.suspended_by_directory && (await leaverRows(work, user.id).first())))
+    const hasLeft = isTombstone(existing.directory_name ?? '') || (await leaverRows(work, user.id).first());
+    if (!(isLost && existing.suspended_by_directory && hasLeft))
       throw new ScimError('uniqueness', `A user with the address ${user.email} already exists.`);
     return save(work, existing, { ...wanted, active: active ?? true });
   }

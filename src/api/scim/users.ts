@@ -18,9 +18,8 @@ export const users: Resource<Person> = {
     const needsGroups = shows(projection, 'groups') && people.some(({ groups }) => groups.length > 0);
     const all = needsGroups ? await groupsOf(work).orderBy('id').select('id', 'name') : [];
     return people.map(({ member_id, attributes, status, group_ids, joined_at, updated_at }) => {
-      const groups = all
-        .filter(({ id }) => group_ids.includes(id))
-        .map(({ id, name }) => ({ value: id, display: name }));
+      const held = new Set(group_ids);
+      const groups = all.filter(({ id }) => held.has(id)).map(({ id, name }) => ({ value: id, display: name }));
       return {
         id: member_id,
         attributes: { ...attributes, active: status === 'active', groups },

@@ -8,12 +8,18 @@ import type { ConnectionKey } from '../assurance/assurance.ts';
 import { issuerUrl } from '../issuers/model.ts';
 import { type Claimed, challengeFor } from './proof.ts';
 import { checkSaml, type SamlSettings } from './saml-settings.ts';
-import type { SsoChanges, SsoDomain, SsoView } from './schemas.ts';
+import type { AuthMethod, SsoChanges, SsoDomain, SsoView } from './schemas.ts';
 
 /** An organization's link to its own identity provider. Every organization has one, at first disabled. */
 export interface Connection extends Pick<SsoView, 'enabled' | 'only' | 'jit' | 'trust_mfa' | 'type'> {
   on_new_subject?: SsoView['on_new_subject'];
-  oidc: { issuer?: string; client_id?: string; scopes?: string[] };
+  oidc: {
+    issuer?: string;
+    client_id?: string;
+    scopes?: string[];
+    token_endpoint_auth_method?: AuthMethod;
+    trust_email?: boolean;
+  };
   saml?: SamlSettings;
   domains: ClaimedDomain[];
 }
@@ -50,7 +56,7 @@ export function organizationIdOf(connection: string): string {
   return connection.startsWith('con_') ? connection.replace('con_', 'org_') : '';
 }
 
-function connectionUrl(settings: Settings, organization: Connected): string {
+export function connectionUrl(settings: Settings, organization: Connected): string {
   return `${issuerUrl(settings, organization.issuer_id)}/sso/${connectionId(organization)}`;
 }
 
@@ -85,18 +91,29 @@ export function isUsable(organization: Connected): boolean {
   return verifiedDomains(sso).length > 0 && (status === 'active' || status === 'suspended');
 }
 
+/** The address of the discovery document will do for an issuer, and Entra ID's may have a query. */
+export const DISCOVERY_PATH = /\/\.well-known\/openid-configuration\/?(\?[^#]*)?$/;
+
+function issuerProblem({ outboundAllow }: Settings, issuer: string): string | undefined {
+  return /[?#]/.test(issuer.replace(DISCOVERY_PATH, ''))
+    ? 'must have no query'
+    : outboundProblem(outboundAllow, issuer);
+}
+
 export function connectionAfter(
   { vault, settings }: Work,
   current: Connected,
   changes: SsoChanges | undefined,
 ): Pick<Connected, 'sso' | 'sso_secret'> {
   const { client_secret, ...oidc } = changes?.oidc ?? {};
-  const problem =
-    oidc.issuer &&
-    (/[?#]/.test(oidc.issuer) ? 'must have no query' : outboundProblem(settings.outboundAllow, oidc.issuer));
+  const problem = oidc.issuer && issuerProblem(settings, oidc.issuer);
   if (problem) throw invalidField('sso.oidc.issuer', problem);
   const cleared = changes?.oidc === null;
-  const patch = { ...changes, oidc: cleared ? null : oidc, ...(changes?.saml && { saml: checkSaml(changes.saml) }) };
+  const patch = {
+    ...changes,
+    oidc: cleared ? null : oidc,
+    ...(changes?.saml && { saml: checkSaml(settings, changes.saml) }),
+  };
   const sso = { ...NO_CONNECTION, ...mergePatch(current.sso, patch) };
   if (client_secret) return { sso, sso_secret: vault.seal(secretPurpose(current.id), client_secret) };
   return { sso, sso_secret: cleared || client_secret === null ? null : current.sso_secret };

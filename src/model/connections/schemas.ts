@@ -15,7 +15,19 @@ const OnNewSubject = Choice(['hold', 'same_person'], {
 });
 
 const type = Choice(['oidc', 'saml']);
-const oidc = { issuer: Nullable(WebUrl), client_id: Nullable(Line(500)), scopes: Nullable(Scopes()) };
+
+export const AUTH_METHODS = ['client_secret_basic', 'client_secret_post'] as const;
+export type AuthMethod = (typeof AUTH_METHODS)[number];
+
+const oidc = {
+  issuer: Nullable(WebUrl),
+  client_id: Nullable(Line(500)),
+  scopes: Nullable(Scopes()),
+  token_endpoint_auth_method: Nullable(
+    Choice(AUTH_METHODS, { description: 'Unless it is set, Muster tries the other method once when one is refused.' }),
+  ),
+  trust_email: Nullable(Type.Boolean({ description: 'Accepts an address that comes with email_verified: false.' })),
+};
 
 const AttributeName = Nullable(Line(500));
 const attributes = {
@@ -31,6 +43,11 @@ export const AttributeMapping = Shape(optional(attributes));
 const saml = {
   idp_entity_id: Nullable(Line(1024, { description: 'The Issuer of the provider’s assertions.' })),
   sso_url: Nullable(WebUrl),
+  sso_binding: Nullable(
+    Choice(['redirect', 'post'], { description: 'How requests go to sso_url. By default redirect.' }),
+  ),
+  sign_requests: Nullable(Type.Boolean({ description: 'With the key in the connection’s own metadata.' })),
+  metadata_url: Nullable({ ...WebUrl, description: 'Read daily, and when no certificate matches, for certificates.' }),
   certificates: Nullable(
     Type.Array(Text(20_000), { maxItems: 10, description: 'PEM or base64. A signature by any of them is accepted.' }),
   ),

@@ -10,7 +10,7 @@ import { type Group, groupsOf, presentGroup } from './model.ts';
 import type { GroupChanges, NewGroup } from './schemas.ts';
 import { signalGroupDeleted, signalGroupUpdated } from './signals.ts';
 
-const MAX_GROUPS = 100;
+const MAX_GROUPS = 1000;
 
 type FromDirectory = Pick<Group, 'external_id'>;
 

@@ -3,6 +3,7 @@ import { recordEvent } from '../../journal/record.ts';
 import { now } from '../../platform/clock.ts';
 import { newId } from '../../platform/ids.ts';
 import { NO_CONNECTION } from '../connections/connection.ts';
+import { syncWatch } from '../connections/watch.ts';
 import type { IssuerWork } from '../issuers/model.ts';
 import { addMember } from '../memberships/changes.ts';
 import { DUPLICATES, withAssurance, withFields } from '../organizations/fields.ts';
@@ -25,6 +26,7 @@ export async function createOrganization(
   const draft = { ...blank(work.issuer.id), created_by_user_id: creatorId ?? null, ...preset };
   const organization = withAssurance(await withFields(work, draft, fields));
   await insert(work, organization);
+  await syncWatch(work.db, undefined, organization);
   await recordEvent(work, 'organization.created', presentOrganization(work, organization), organization.id);
   if (creatorId) {
     await addMember({ ...work, organization }, { member_id: creatorId, scopes: fields.creator_scopes ?? ['owner'] });

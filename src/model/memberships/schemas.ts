@@ -5,7 +5,7 @@ import { ROLES } from './scopes.ts';
 export const MemberStatus = Choice(['active', 'suspended']);
 export const UserTitle = Nullable(Text(200));
 
-export const MAX_HELD_GROUPS = 200;
+export const MAX_HELD_GROUPS = 2000;
 
 const MemberId = Id('usr', 'agt');
 const changeable = {

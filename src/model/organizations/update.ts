@@ -1,6 +1,7 @@
 import { conflict, refusingDuplicates } from '../../http/errors.ts';
 import { recordEvent } from '../../journal/record.ts';
 import { nextVersion } from '../../platform/clock.ts';
+import { syncWatch } from '../connections/watch.ts';
 import { syncCustomSite } from './custom-site.ts';
 import { syncDomainHolders } from './domain-holders.ts';
 import { DUPLICATES, withAssurance, withFields } from './fields.ts';
@@ -33,6 +34,7 @@ export async function saveOrganization(work: OrganizationWork, changed: Organiza
   await refusingDuplicates(organizationsOf(work).where({ id }).update(columns), DUPLICATES);
   await syncCustomSite(work, saved);
   await syncDomainHolders(work, saved);
+  await syncWatch(work.db, work.organization, saved);
   signalOrganization(work, saved);
   work.organization = saved;
   return saved;

@@ -1,12 +1,11 @@
 import { publicDecrypt } from 'node:crypto';
 import type { Element } from '@xmldom/xmldom';
-import { MINUTE, now } from '../../platform/clock.ts';
-import { SsoFailure } from '../sso/protocol.ts';
-import { attributeOf, isElement, select, textOf } from './xml.ts';
+import { now } from '../../platform/clock.ts';
+import { CLOCK_SKEW, SsoFailure } from '../sso/protocol.ts';
+import { anywhere, attributeOf, isElement, select, textOf } from './xml.ts';
 
 /** What the Web Browser SSO profile asks for and node-saml leaves to its caller. */
 
-export const CLOCK_SKEW = 3 * MINUTE;
 const SUCCESS = 'urn:oasis:names:tc:SAML:2.0:status:Success';
 const BEARER = 'urn:oasis:names:tc:SAML:2.0:cm:bearer';
 
@@ -15,7 +14,7 @@ export interface Expected {
   requestId: string;
 }
 
-const invalid = (detail: string): SsoFailure => new SsoFailure('invalid', detail);
+export const invalid = (detail: string): SsoFailure => new SsoFailure('invalid', detail);
 
 /** The response around the assertion may be unsigned, so it is read only for reasons to refuse. */
 export function checkEnvelope(response: Element, { acsUrl, requestId }: Expected): void {
@@ -33,13 +32,18 @@ export function checkEnvelope(response: Element, { acsUrl, requestId }: Expected
     const message = textOf(select(response, 'protocol', 'Status', 'StatusMessage')[0]);
     throw new SsoFailure('refused', [status || 'No status', message].filter(Boolean).join(': '));
   }
+  if (assertionsIn(response) !== 1) throw invalid('The response must hold exactly one assertion.');
+}
 
-  const anywhere = (name: string): Element[] => [...response.getElementsByTagNameNS('*', name)];
-  if (anywhere('EncryptedAssertion').length > 0)
-    throw invalid('The assertion is encrypted. Turn that off at the provider.');
-  if (anywhere('Assertion').length !== 1) throw invalid('The response must hold exactly one assertion.');
-  const methods = [...anywhere('SignatureMethod'), ...anywhere('DigestMethod')];
-  if (methods.length === 0) throw invalid('Neither the response nor the assertion is signed.');
+export function assertionsIn(element: Element): number {
+  return anywhere(element, 'Assertion').length + anywhere(element, 'EncryptedAssertion').length;
+}
+
+/** Key transport has a digest too, for which SHA-1 is usual and sound, so this looks only inside signatures. */
+export function refuseSha1(signed: Element): void {
+  const methods = anywhere(signed, 'Signature').flatMap((signature) =>
+    ['SignatureMethod', 'DigestMethod'].flatMap((name) => anywhere(signature, name)),
+  );
   if (methods.some((method) => /sha1$/i.test(attributeOf(method, 'Algorithm')))) {
     throw invalid('The signature uses SHA-1. Choose SHA-256 at the provider.');
   }
@@ -54,7 +58,10 @@ export function checkAssertion(assertion: Element, { acsUrl, requestId }: Expect
     .flatMap((confirmation) => select(confirmation, 'assertion', 'SubjectConfirmationData'));
   if (bearers.length === 0) throw invalid('The assertion has no bearer SubjectConfirmation.');
   const ours = bearers.filter((data) => attributeOf(data, 'Recipient') === acsUrl);
-  if (ours.length === 0) throw invalid(`The assertion’s Recipient is not ${acsUrl}.`);
+  if (ours.length === 0)
+    throw invalid(
+      `The assertion’s Recipient is not ${acsUrl}, but ${attributeOf(bearers[0], 'Recipient') || 'empty'}.`,
+    );
   const answering = ours.find((data) => attributeOf(data, 'InResponseTo') === requestId);
   if (!answering) throw invalid('The assertion does not answer this sign-in.');
   const until = Date.parse(attributeOf(answering, 'NotOnOrAfter')) + CLOCK_SKEW;
@@ -66,8 +73,8 @@ export function checkAssertion(assertion: Element, { acsUrl, requestId }: Expect
  * node-saml parses and digests the whole document again for each certificate, which a stranger could make take seconds.
  * This leaves it only those whose key made one of the two signatures, of whatever. It proves nothing by itself.
  */
-export function likelySigners(response: Element, certificates: string[]): string[] {
-  const signatures = [response, ...select(response, 'assertion', 'Assertion')].flatMap((signed) =>
+export function likelySigners(parent: Element, certificates: string[]): string[] {
+  const signatures = [parent, ...select(parent, 'assertion', 'Assertion')].flatMap((signed) =>
     select(signed, 'signature', 'Signature', 'SignatureValue').slice(0, 1),
   );
   const made = (certificate: string, signature: Element): boolean => {

@@ -1,100 +1,77 @@
-import { generateServiceProviderMetadata, SAML, type SamlConfig, ValidateInResponseTo } from '@node-saml/node-saml';
-import type { Element } from '@xmldom/xmldom';
+import { generateServiceProviderMetadata } from '@node-saml/node-saml';
 import { DAY, now } from '../../platform/clock.ts';
 import { spendOnce } from '../../platform/once.ts';
+import type { Platform } from '../../platform/platform.ts';
 import { newSecret } from '../../platform/secrets.ts';
-import type { Settings } from '../../platform/settings.ts';
-import { errorMessage } from '../../platform/setup-error.ts';
 import { isConfigured, presentConnection } from '../connections/connection.ts';
 import type { Organization } from '../organizations/model.ts';
 import { type Protocol, SsoFailure } from '../sso/protocol.ts';
 import { collectAnswer } from './answers.ts';
-import { readAssertion } from './attributes.ts';
-import { CLOCK_SKEW, checkAssertion, checkEnvelope, likelySigners } from './checks.ts';
-import { attributeOf, parseXml, XmlProblem } from './xml.ts';
+import { invalid } from './checks.ts';
+import { findKey, keyOf } from './keys.ts';
+import { Library, ourSide, type Parties } from './library.ts';
+import { refreshForSignIn } from './refresh.ts';
+import { NO_MATCH, NOT_OPENED } from './verify.ts';
+import { verifyWithinBounds } from './verify-aside.ts';
 
-const LIMITS = { bytes: 128 * 1024, parts: 1000 };
-const NO_MATCH = 'The signature matches none of the connection’s certificates.';
+const SHA_256 = { signatureAlgorithm: 'sha256', digestAlgorithm: 'sha256' } as const;
 
 export const protocol: Protocol = {
-  async depart({ settings }, organization, { state, email, fresh }) {
-    const requestId = `_${newSecret('hex')}`;
-    const saml = library(settings, organization, { forceAuthn: fresh, generateUniqueId: () => requestId });
-    const url = await saml.getAuthorizeUrlAsync(state, { additionalParams: email ? { login_hint: email } : {} });
-    return { url, kept: { requestId } };
+  async depart(platform, organization, { state, email, fresh }) {
+    const parties = partiesOf(platform, organization);
+    const { sso_url = '', sso_binding, sign_requests } = parties.provider;
+    const kept = { requestId: `_${newSecret('hex')}` };
+    const key = sign_requests && (await keyOf(platform, organization));
+    const saml = new Library(parties, {
+      forceAuthn: fresh,
+      generateUniqueId: () => kept.requestId,
+      skipRequestCompression: sso_binding === 'post',
+      ...(key && { privateKey: key.privateKey, publicCert: key.certificate, ...SHA_256 }),
+    });
+    const options = { additionalParams: email ? { login_hint: email } : ({} as Record<string, string>) };
+    if (sso_binding !== 'post') return { url: await saml.getAuthorizeUrlAsync(state, options), kept };
+    return {
+      url: sso_url,
+      form: (await saml.getAuthorizeMessageAsync(state, options)) as Record<string, string>,
+      kept,
+    };
   },
 
-  async receive(platform, organization, query, { requestId }) {
-    const { db, settings } = platform;
+  async receive(platform, organization, { query, kept: { requestId }, sender }) {
     const posted = await collectAnswer(platform, organization.issuer_id, query);
-    if (!posted || !requestId) throw new SsoFailure('invalid', 'This browser brought no SAML response.');
+    if (!posted || !requestId) throw invalid('This browser brought no SAML response.');
     if (!isConfigured(organization)) throw new SsoFailure('unconfigured', 'The connection has no provider.');
-    const expected = { acsUrl: presentConnection(settings, organization).acs_url, requestId };
+    const { entityId, acsUrl } = partiesOf(platform, organization);
     const xml = Buffer.from(posted, 'base64').toString().trim();
+    const key = xml.includes('EncryptedAssertion') ? await findKey(platform, organization) : undefined;
+    const verifyFor = ({ sso: connection }: Organization) =>
+      verifyWithinBounds({ xml, entityId, acsUrl, requestId, connection, privateKey: key?.privateKey }, sender);
 
-    const response = await parse(xml);
-    checkEnvelope(response, expected);
-    const idpCert = likelySigners(response, organization.sso.saml?.certificates ?? []);
-    if (idpCert.length === 0) throw new SsoFailure('invalid', NO_MATCH);
-    const assertion = await parse(await signedAssertion(library(settings, organization, { idpCert }), xml));
-    const until = checkAssertion(assertion, expected);
-    const id = attributeOf(assertion, 'ID');
+    const { assertion, id, until } = await verifyFor(organization).catch(async (error) => {
+      const mayHaveNewKey = error instanceof SsoFailure && [NO_MATCH, NOT_OPENED].includes(error.message);
+      const refreshed = mayHaveNewKey && (await refreshForSignIn(platform, organization));
+      return refreshed ? verifyFor(refreshed) : Promise.reject(error);
+    });
     // The request that it answers is gone long before a day is out.
-    if (!id || !(await spendOnce(db, `saml ${organization.id} ${id}`, Math.min(until, now() + DAY)))) {
-      throw new SsoFailure('invalid', 'The assertion has been used before, or has no ID.');
+    if (!id || !(await spendOnce(platform.db, `saml ${organization.id} ${id}`, Math.min(until, now() + DAY)))) {
+      throw invalid('The assertion has been used before, or has no ID.');
     }
-    return readAssertion(assertion, organization.sso.saml?.attribute_mapping);
+    return assertion;
   },
 };
 
-export function serviceMetadata(settings: Settings, organization: Organization): string {
-  return generateServiceProviderMetadata(ourSide(settings, organization));
+/** The signing key is always there, since a provider may read this before Muster has learnt that it must sign. */
+export async function serviceMetadata(platform: Platform, organization: Organization): Promise<string> {
+  const parties = partiesOf(platform, organization);
+  const { privateKey, certificate } = await keyOf(platform, organization);
+  const keys = { privateKey, publicCerts: certificate, decryptionPvk: privateKey, decryptionCert: certificate };
+  return generateServiceProviderMetadata({ ...ourSide(parties), ...keys }).replace(
+    'AuthnRequestsSigned="true"',
+    `AuthnRequestsSigned="${parties.provider.sign_requests ?? false}"`,
+  );
 }
 
-function ourSide(settings: Settings, organization: Organization) {
+function partiesOf({ settings }: Platform, organization: Organization): Parties {
   const { entity_id, acs_url } = presentConnection(settings, organization);
-  return { issuer: entity_id, callbackUrl: acs_url, identifierFormat: null };
-}
-
-function library(settings: Settings, organization: Organization, more: Partial<SamlConfig> = {}): SAML {
-  const { idp_entity_id = '', sso_url, certificates = [] } = organization.sso.saml ?? {};
-  return new SAML({
-    ...ourSide(settings, organization),
-    entryPoint: sso_url,
-    idpIssuer: idp_entity_id,
-    idpCert: certificates,
-    // It still insists on one of the two. Providers differ in which they sign.
-    wantAssertionsSigned: false,
-    wantAuthnResponseSigned: false,
-    // Its check takes any request of ours. Ours takes only this browser's.
-    validateInResponseTo: ValidateInResponseTo.never,
-    acceptedClockSkewMs: CLOCK_SKEW,
-    // By default it demands a password, which turns away whoever signs in at their provider without one.
-    disableRequestedAuthnContext: true,
-    ...more,
-  });
-}
-
-/** Checks the signature, issuer, audience and times, and returns only what the signature covers. */
-async function signedAssertion(saml: SAML, xml: string): Promise<string> {
-  try {
-    const { profile } = await saml.validatePostResponseAsync({ SAMLResponse: Buffer.from(xml).toString('base64') });
-    if (!profile?.getAssertionXml) throw new Error('There is no assertion.');
-    return profile.getAssertionXml();
-  } catch (error) {
-    throw new SsoFailure('invalid', explained(error));
-  }
-}
-
-function explained(error: unknown): string {
-  const message = errorMessage(error);
-  if (message === 'Invalid signature') return NO_MATCH;
-  if (message.startsWith('No valid subject confirmation')) return 'The assertion has expired, or a clock is wrong.';
-  return error instanceof TypeError ? 'The assertion lacks a required part.' : message;
-}
-
-function parse(xml: string): Promise<Element> {
-  return parseXml(xml, LIMITS).catch((error) => {
-    throw error instanceof XmlProblem ? new SsoFailure('invalid', `The response ${error.message}.`) : error;
-  });
+  return { entityId: entity_id, acsUrl: acs_url, provider: organization.sso.saml ?? {} };
 }

@@ -5,6 +5,7 @@ export const NAMESPACES = {
   protocol: 'urn:oasis:names:tc:SAML:2.0:protocol',
   metadata: 'urn:oasis:names:tc:SAML:2.0:metadata',
   signature: 'http://www.w3.org/2000/09/xmldsig#',
+  encryption: 'http://www.w3.org/2001/04/xmlenc#',
 };
 
 type Namespace = keyof typeof NAMESPACES;
@@ -18,14 +19,21 @@ export interface XmlLimits {
   parts: number;
 }
 
+/** Says which limit the text passes. It counts no further than the limit, and builds nothing. */
+export function excessOf(text: string, limits: XmlLimits): string | undefined {
+  if (Buffer.byteLength(text) > limits.bytes) return `is larger than ${limits.bytes} bytes`;
+  const part = /<(?!\/)|=\s*["']/g;
+  let parts = 0;
+  while (parts <= limits.parts && part.test(text)) parts++;
+  return parts > limits.parts ? `has more than ${limits.parts} elements and attributes` : undefined;
+}
+
 /** The root element of a stranger's XML. What is past the limits never reaches a parser. */
 export async function parseXml(text: string, limits: XmlLimits): Promise<Element> {
-  if (Buffer.byteLength(text) > limits.bytes) throw new XmlProblem(`is larger than ${limits.bytes} bytes`);
+  const excess = excessOf(text, limits);
+  if (excess) throw new XmlProblem(excess);
   if (/<(!DOCTYPE\s+)?html[\s>]/i.test(text)) throw new XmlProblem('is a web page, not XML');
   if (/<!(DOCTYPE|ENTITY)/i.test(text)) throw new XmlProblem('has a DOCTYPE, which is not allowed');
-  if ((text.match(/<(?!\/)|=\s*["']/g)?.length ?? 0) > limits.parts) {
-    throw new XmlProblem(`has more than ${limits.parts} elements and attributes`);
-  }
   const { DOMParser } = await import('@xmldom/xmldom');
   let problem = 'there is no element';
   const onError = (_level: string, message: string): void => {
@@ -52,6 +60,11 @@ export function select(from: Element | undefined, namespace: Namespace, ...path:
       parents.flatMap((parent) => [...parent.children].filter((child) => isElement(child, namespace, name))),
     from ? [from] : [],
   );
+}
+
+/** At any depth, and in any namespace, as the libraries look for them. */
+export function anywhere(within: Element, name: string): Element[] {
+  return [...within.getElementsByTagNameNS('*', name)];
 }
 
 export function textOf(element: Element | undefined): string {

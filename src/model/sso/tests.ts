@@ -16,7 +16,10 @@ export interface SsoTest {
 
 export function fingerprintOf(vault: Vault, { id, sso, sso_secret }: Organization): string {
   const secret = sso_secret && vault.unseal(secretPurpose(id), sso_secret);
-  return vault.mac('sso test', JSON.stringify([sso.type, sso[sso.type], secret]));
+  // Certificates that Muster takes up by itself are no change of settings.
+  const settings =
+    sso.type === 'saml' && sso.saml?.metadata_url ? { ...sso.saml, certificates: undefined } : sso[sso.type];
+  return vault.mac('sso test', JSON.stringify([sso.type, settings, secret]));
 }
 
 export async function recordTest(work: OrganizationWork, test: Omit<SsoTest, 'created_at'>): Promise<void> {

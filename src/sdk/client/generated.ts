@@ -4,8 +4,10 @@ export type DnsRecord = { type: 'TXT'; name: string; value: string };
 export type SsoDomain = { domain: string; verified: boolean; verification: DnsRecord };
 export type Connection = { id: string; enabled: boolean; only: boolean; jit: boolean; trust_mfa: boolean;
     on_new_subject: 'hold' | 'same_person'; type: 'oidc' | 'saml'; redirect_uri: string; acs_url: string;
-    entity_id: string; oidc: { issuer?: string | null; client_id?: string | null; scopes?: string[] | null };
-    saml: { idp_entity_id?: string | null; sso_url?: string | null; certificates?: string[] | null;
+    entity_id: string; oidc: { issuer?: string | null; client_id?: string | null; scopes?: string[] | null;
+    token_endpoint_auth_method?: 'client_secret_basic' | 'client_secret_post' | null; trust_email?: boolean | null };
+    saml: { idp_entity_id?: string | null; sso_url?: string | null; sso_binding?: 'redirect' | 'post' | null;
+    sign_requests?: boolean | null; metadata_url?: string | null; certificates?: string[] | null;
     attribute_mapping?: { subject?: string | null; email?: string | null; name?: string | null;
     given_name?: string | null; family_name?: string | null } | null }; domains: SsoDomain[] };
 export type Organization = { id: string; issuer_id: string; name: string | null; slug: string;
@@ -106,12 +108,13 @@ export type Event = { id: string; type: 'organization.created' | 'organization.u
     'organization.invitation.revoked' | 'organization.invitation.expired' | 'organization.sso.domain_added' |
     'organization.sso.domain_verified' | 'organization.sso.domain_removed' | 'organization.sso.secret_rotated' |
     'organization.sso.failed' | 'organization.sso.setup_link_created' | 'organization.sso.setup_link_revoked' |
-    'organization.sso.conflict' | 'organization.sso.conflict_resolved' | 'organization.scim.token_created' |
-    'organization.scim.token_deleted' | 'user.created' | 'user.updated' | 'user.deleted' | 'client.created' |
-    'client.updated' | 'client.deleted' | 'api-key.created' | 'api-key.updated' | 'api-key.deleted' | 'issuer.created' |
-    'issuer.updated' | 'issuer.deleted' | 'tier.created' | 'tier.updated' | 'tier.deleted' | 'session.created' |
-    'session.terminated'; issuer_id: string | null; org_id: string | null; actor: { type: 'api_key' | 'user' |
-    'directory' | 'setup_link' | 'system'; id: string | null }; created_at: number; data: Record<string, unknown> };
+    'organization.sso.conflict' | 'organization.sso.conflict_resolved' | 'organization.sso.certificate_expiring' |
+    'organization.sso.metadata_failing' | 'organization.scim.token_created' | 'organization.scim.token_deleted' |
+    'user.created' | 'user.updated' | 'user.deleted' | 'client.created' | 'client.updated' | 'client.deleted' |
+    'api-key.created' | 'api-key.updated' | 'api-key.deleted' | 'issuer.created' | 'issuer.updated' | 'issuer.deleted' |
+    'tier.created' | 'tier.updated' | 'tier.deleted' | 'session.created' | 'session.terminated';
+    issuer_id: string | null; org_id: string | null; actor: { type: 'api_key' | 'user' | 'directory' | 'setup_link' |
+    'system'; id: string | null }; created_at: number; data: Record<string, unknown> };
 export type Webhook = { id: string; url: string; name: string | null; events: string[]; enabled: boolean;
     created_at: number; updated_at: number; secret?: string };
 export type Delivery = { id: string; webhook_id: string; event_id: string; event_type: string; status: 'pending' |
@@ -177,8 +180,10 @@ export interface Operations {
     favicon_url?: string | null; primary_color?: string | null; custom_css?: string | null };
     sso?: { enabled?: boolean | null; only?: boolean | null; jit?: boolean | null; trust_mfa?: boolean | null;
     on_new_subject?: 'hold' | 'same_person' | null; type?: 'oidc' | 'saml'; oidc?: { issuer?: string | null;
-    client_id?: string | null; scopes?: string[] | null; client_secret?: string | null } | null;
-    saml?: { idp_entity_id?: string | null; sso_url?: string | null; certificates?: string[] | null;
+    client_id?: string | null; scopes?: string[] | null; token_endpoint_auth_method?: 'client_secret_basic' |
+    'client_secret_post' | null; trust_email?: boolean | null; client_secret?: string | null } | null;
+    saml?: { idp_entity_id?: string | null; sso_url?: string | null; sso_binding?: 'redirect' | 'post' | null;
+    sign_requests?: boolean | null; metadata_url?: string | null; certificates?: string[] | null;
     attribute_mapping?: { subject?: string | null; email?: string | null; name?: string | null;
     given_name?: string | null; family_name?: string | null } | null } | null };
     security?: { mfa_required?: boolean | null }; created_by_user_id?: string; creator_scopes?: string[] } },
@@ -198,8 +203,10 @@ export interface Operations {
     favicon_url?: string | null; primary_color?: string | null; custom_css?: string | null };
     sso?: { enabled?: boolean | null; only?: boolean | null; jit?: boolean | null; trust_mfa?: boolean | null;
     on_new_subject?: 'hold' | 'same_person' | null; type?: 'oidc' | 'saml'; oidc?: { issuer?: string | null;
-    client_id?: string | null; scopes?: string[] | null; client_secret?: string | null } | null;
-    saml?: { idp_entity_id?: string | null; sso_url?: string | null; certificates?: string[] | null;
+    client_id?: string | null; scopes?: string[] | null; token_endpoint_auth_method?: 'client_secret_basic' |
+    'client_secret_post' | null; trust_email?: boolean | null; client_secret?: string | null } | null;
+    saml?: { idp_entity_id?: string | null; sso_url?: string | null; sso_binding?: 'redirect' | 'post' | null;
+    sign_requests?: boolean | null; metadata_url?: string | null; certificates?: string[] | null;
     attribute_mapping?: { subject?: string | null; email?: string | null; name?: string | null;
     given_name?: string | null; family_name?: string | null } | null } | null };
     security?: { mfa_required?: boolean | null }; status?: 'active' | 'suspended'; status_reason?: string | null;

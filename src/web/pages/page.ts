@@ -1,5 +1,5 @@
 import type { Context } from 'koa';
-import { readForm } from '../../http/body.ts';
+import { MAX_BYTES, readForm } from '../../http/body.ts';
 import { found } from '../../http/errors.ts';
 import { clientAddress, refuse } from '../../http/request.ts';
 import type { Params } from '../../http/route.ts';
@@ -38,6 +38,8 @@ export interface Page {
   path: string;
   /** Another site posts to it, so there is no CSRF check. It must do nothing on the strength of a cookie. */
   crossSite?: true;
+  /** For a form that needs more room than usual. */
+  maxBytes?: number;
   handle(visit: Visit): Promise<void> | void;
 }
 
@@ -81,7 +83,7 @@ export function pageEndpoint(platform: Platform, page: Page): Endpoint {
     async serve(ctx, params) {
       let surface: Surface = { ctx, platform };
       try {
-        const visit = await beginVisit(platform, ctx, params);
+        const visit = await beginVisit(platform, ctx, params, page);
         surface = visit;
         const isOurForm = page.method === 'POST' && !page.crossSite;
         const token = visit.field('csrf');
@@ -124,9 +126,13 @@ export function renderFailure(surface: Surface, error: unknown): void {
   renderNotice(surface, key, { status, detail: status === 404 ? undefined : message });
 }
 
-async function beginVisit(platform: Platform, ctx: Context, params: Params): Promise<Visit> {
+async function beginVisit(platform: Platform, ctx: Context, params: Params, page: Page): Promise<Visit> {
   const site = await getSite(platform, ctx, params.issuer_id);
-  const fields = ctx.method === 'POST' ? await readForm(ctx) : new URLSearchParams(ctx.querystring);
+  // Counted before it is read, so that one sender cannot hold many in memory.
+  const isLarge = page.maxBytes && Number(ctx.get('content-length')) > MAX_BYTES;
+  if (isLarge) await platform.limits.spend('large form', senderOf({ ctx, platform }));
+  const maxBytes = isLarge ? page.maxBytes : undefined;
+  const fields = ctx.method === 'POST' ? await readForm(ctx, maxBytes) : new URLSearchParams(ctx.querystring);
   found([...Object.values(params), ...fields.values()].every(isStorable) || undefined, 'page');
   return {
     ctx,

@@ -112,5 +112,6 @@ export async function answerOnce(
 /** For a provider, with a state that works once. Setting out again does no harm, and a copy might be spent. */
 function setsOut({ ctx, site }: AtSite): boolean {
   const { location, 'set-cookie': cookies } = ctx.response.headers;
-  return Boolean(location) && !String(location).startsWith(`${site.url}/`) && !String(cookies).includes(SESSION_COOKIE);
+  const leaves = !String(location).startsWith(`${site.url}/`) || String(location).startsWith(`${site.url}/sso/`);
+  return Boolean(location) && leaves && !String(cookies).includes(SESSION_COOKIE);
 }

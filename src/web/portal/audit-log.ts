@@ -13,10 +13,11 @@ export const TOPICS = {
   members: each('organization.membership', 'created updated deleted'),
   invitations: each('organization.invitation', 'created resent accepted declined revoked expired'),
   groups: each('organization.group', 'created updated deleted'),
-  sso: each(
-    'organization.sso',
-    'domain_added domain_verified domain_removed secret_rotated failed setup_link_created setup_link_revoked conflict conflict_resolved',
-  ),
+  sso: [
+    ...each('organization.sso', 'domain_added domain_verified domain_removed secret_rotated failed'),
+    ...each('organization.sso', 'setup_link_created setup_link_revoked conflict conflict_resolved'),
+    ...each('organization.sso', 'certificate_expiring metadata_failing'),
+  ],
   scim: each('organization.scim', 'token_created token_deleted'),
   keys: each('api-key', 'created updated deleted'),
   settings: each('organization', 'created updated approved rejected suspended reactivated archived'),

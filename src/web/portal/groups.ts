@@ -6,6 +6,8 @@ import { Shape } from '../../http/schema.ts';
 import { getGroup, groupsOf } from '../../model/groups/model.ts';
 import { NewGroup } from '../../model/groups/schemas.ts';
 import { ownedBy } from '../../model/organizations/model.ts';
+import { holding } from '../../platform/any-case.ts';
+import { filterOf } from '../dashboard/listing.ts';
 import { fillPath, type Part, partsBehind } from '../dashboard/screen.ts';
 import { memberGate } from './gates.ts';
 
@@ -22,11 +24,16 @@ async function sizesOfGroups(work: MemberWork): Promise<Record<string, number>> 
   return Object.fromEntries(sizes.map(({ id, count }) => [id, count]));
 }
 
-// An organization has too few groups to need pages.
+// A thousand at most, which fit on one page in the order of their names.
 const list = screen('/groups', {
   right: 'admin',
   view: 'web/portal/groups',
-  load: async ({ work }) => ({ groups: await groupsOf(work).orderBy('name'), sizes: await sizesOfGroups(work) }),
+  async load({ visit, work }) {
+    const search = filterOf(visit, 'q');
+    const groups = groupsOf(work).orderBy('name');
+    if (search) groups.whereRaw(...holding('name', search));
+    return { groups: await groups, sizes: await sizesOfGroups(work) };
+  },
 });
 
 const blank = screen('/groups/new', {

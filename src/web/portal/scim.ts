@@ -3,6 +3,7 @@ import { createScimToken, getScimToken, listScimTokens, revokeScimToken, scimBas
 import type { Params } from '../../http/route.ts';
 import { Name, optional, Shape } from '../../http/schema.ts';
 import { verifiedDomains } from '../../model/connections/connection.ts';
+import { latestFailures } from '../../model/sso/failures.ts';
 import { type Part, partsBehind } from '../dashboard/screen.ts';
 import { memberGate } from './gates.ts';
 
@@ -15,6 +16,7 @@ const guide = screen('/scim', {
     baseUrl: scimBaseUrl(work),
     domains: verifiedDomains(work.organization.sso),
     tokens: await listScimTokens(work),
+    failures: await latestFailures(work, 'directory'),
   }),
 });
 

@@ -1,16 +1,23 @@
 import { X509Certificate } from 'node:crypto';
 import Type from 'typebox';
 import { conflict, invalidField } from '../../http/errors.ts';
-import { Line, Shape, WebUrl } from '../../http/schema.ts';
+import { Choice, Line, Nullable, Shape, WebUrl } from '../../http/schema.ts';
 import { connectionKey, isConfigured } from '../../model/connections/connection.ts';
-import { AttributeMapping, SamlMetadata, type SsoChanges } from '../../model/connections/schemas.ts';
+import { AttributeMapping, AUTH_METHODS, SamlMetadata, type SsoChanges } from '../../model/connections/schemas.ts';
+import { NOT_FAILING, watchOf } from '../../model/connections/watch.ts';
 import { type Organization, type OrganizationWork, requireOpen } from '../../model/organizations/model.ts';
 import { updateOrganization } from '../../model/organizations/update.ts';
 import { samlFromMetadata } from '../../model/saml/metadata.ts';
 import type { Translate } from '../../platform/messages.ts';
 import { type Gate, type Outcome, type Part, partsBehind, type Screen } from '../dashboard/screen.ts';
 
-const OidcForm = Shape({ issuer: WebUrl, client_id: Line(500), client_secret: Type.Optional(Line(2000)) });
+const OidcForm = Shape({
+  issuer: WebUrl,
+  client_id: Line(500),
+  client_secret: Type.Optional(Line(2000)),
+  token_endpoint_auth_method: Type.Optional(Nullable(Choice(AUTH_METHODS))),
+  trust_email: Type.Boolean(),
+});
 
 export function describeCertificates({ sso }: Organization): { subject: string; expiresAt: number }[] {
   return (sso.saml?.certificates ?? []).map((pem) => {
@@ -50,7 +57,8 @@ export function providerParts<Scoped extends OrganizationWork>(gate: Gate<Scoped
       handle({ work, form, t }) {
         // Otherwise the stored secret, which nobody may read, could be sent to an issuer of the visitor's choosing.
         const kept = form.issuer === work.organization.sso.oidc.issuer ? undefined : null;
-        return connect(work, { type: 'oidc', oidc: { ...form, client_secret: form.client_secret ?? kept } }, t);
+        const oidc = { ...form, trust_email: form.trust_email || null, client_secret: form.client_secret ?? kept };
+        return connect(work, { type: 'oidc', oidc }, t);
       },
     }),
     action('/sso/saml', {
@@ -61,7 +69,10 @@ export function providerParts<Scoped extends OrganizationWork>(gate: Gate<Scoped
         if (!form.xml === !form.url) throw invalidField('url', t('sso.saml.oneOfTwo'));
         return samlFromMetadata(visit.platform, form);
       },
-      handle: ({ work, prepared, t }) => connect(work, { type: 'saml', saml: prepared }, t),
+      async handle({ work, prepared, t }) {
+        await watchOf(work.db, work.organization).update(NOT_FAILING);
+        return connect(work, { type: 'saml', saml: prepared }, t);
+      },
     }),
     action('/sso/attributes', {
       right: 'head',

@@ -2,8 +2,9 @@ import Type from 'typebox';
 import { conflict, invalidField } from '../../http/errors.ts';
 import type { Params } from '../../http/route.ts';
 import { Shape } from '../../http/schema.ts';
-import { isConfigured, presentConnection, verifiedDomains } from '../../model/connections/connection.ts';
+import { connectionUrl, isConfigured, presentConnection, verifiedDomains } from '../../model/connections/connection.ts';
 import { NewDomain } from '../../model/connections/proof.ts';
+import { watchOf } from '../../model/connections/watch.ts';
 import { type OrganizationWork, requireActive, requireOpen } from '../../model/organizations/model.ts';
 import { updateOrganization } from '../../model/organizations/update.ts';
 import {
@@ -13,6 +14,7 @@ import {
   recordSsoDomainCheck,
   removeSsoDomain,
 } from '../../model/sso/changes.ts';
+import { latestFailures } from '../../model/sso/failures.ts';
 import { currentTest } from '../../model/sso/tests.ts';
 import { choiceOf } from '../dashboard/listing.ts';
 import { fillPath, type Gate, type Part, partsBehind } from '../dashboard/screen.ts';
@@ -37,7 +39,10 @@ export function ssoParts<Scoped extends OrganizationWork>(gate: Gate<Scoped, 'he
         configured: isConfigured(organization),
         hasSecret: organization.sso_secret !== null,
         certificates: describeCertificates(organization),
+        certificateUrl: `${connectionUrl(work.settings, organization)}/certificate`,
+        watch: await watchOf(work.db, organization).first(),
         test: await currentTest(work),
+        failures: await latestFailures(work, 'sso'),
       };
     },
   });

@@ -1,10 +1,15 @@
 import { presentConnection } from '../../model/connections/connection.ts';
 import { holdAnswer } from '../../model/saml/answers.ts';
+import { keyOf } from '../../model/saml/keys.ts';
 import type { Page, Visit } from '../pages/page.ts';
-import { seeOther } from '../pages/render.ts';
+import { render, seeOther } from '../pages/render.ts';
+import { dressFor } from './flow.ts';
+import { expired, readAttempt, requireSameBrowser } from './sso-attempts.ts';
 import { organizationOf, startAfresh } from './tile.ts';
 
 const OUR_STATE = /^[\w-]{43}$/;
+// The largest XML that is taken, in base64, in a form.
+const LARGEST_POST = 1536 * 1024;
 
 /** A POST from another site comes without our cookies. The GET that follows has them, so nothing is judged here. */
 async function handOn(visit: Visit): Promise<void> {
@@ -18,12 +23,31 @@ async function handOn(visit: Visit): Promise<void> {
 async function showMetadata(visit: Visit): Promise<void> {
   const organization = await organizationOf(visit);
   const { serviceMetadata } = await import('../../model/saml/protocol.ts');
+  visit.ctx.body = await serviceMetadata(visit.platform, organization);
   visit.ctx.type = 'application/samlmetadata+xml';
-  visit.ctx.body = serviceMetadata(visit.platform.settings, organization);
+}
+
+/** As a file, for a provider that reads no metadata. */
+async function showCertificate(visit: Visit): Promise<void> {
+  const { certificate } = await keyOf(visit.platform, await organizationOf(visit));
+  visit.ctx.attachment('muster.cer');
+  visit.ctx.body = certificate;
+  visit.ctx.type = 'application/x-pem-file';
+}
+
+/** For a provider that takes requests only by POST. */
+async function showRequest(visit: Visit): Promise<void> {
+  const attempt = await readAttempt(visit, visit.field('state'));
+  requireSameBrowser(visit, attempt);
+  if (!attempt.post) throw expired();
+  await dressFor(visit, attempt.flow);
+  render(visit, 'web/sign-in/to-provider', attempt.post);
 }
 
 export const samlPages: Page[] = [
-  { method: 'POST', path: '/sso/{connection}/acs', crossSite: true, handle: handOn },
+  { method: 'POST', path: '/sso/{connection}/acs', crossSite: true, maxBytes: LARGEST_POST, handle: handOn },
   { method: 'GET', path: '/sso/{connection}/acs', handle: startAfresh },
   { method: 'GET', path: '/sso/{connection}/metadata', handle: showMetadata },
+  { method: 'GET', path: '/sso/{connection}/certificate', handle: showCertificate },
+  { method: 'GET', path: '/sso/{connection}/request', handle: showRequest },
 ];

@@ -35,7 +35,13 @@ export async function finishTest(
   try {
     const assertion = await receive();
     const { subject, email, name } = readableAttributes(Object.entries(assertion).filter(([, value]) => value));
-    test.assertion = { subject: subject ?? '', email, name, attributes: assertion.attributes };
+    test.assertion = {
+      subject: subject ?? '',
+      email,
+      name,
+      sources: assertion.sources,
+      attributes: assertion.attributes,
+    };
     assertedAddress(organization, assertion);
   } catch (error) {
     test.failure = failureOf(error);

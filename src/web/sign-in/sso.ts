@@ -2,35 +2,20 @@ import { recordEvent } from '../../journal/record.ts';
 import { connectionId, connectionKey, isConfigured } from '../../model/connections/connection.ts';
 import { binds, connectionFor } from '../../model/organizations/domain-holders.ts';
 import { displayName, type Organization } from '../../model/organizations/model.ts';
-import { setCookie } from '../../model/sites/cookies.ts';
+import { noteSignInFailure } from '../../model/sso/failures.ts';
 import { type Protocol, SsoFailure } from '../../model/sso/protocol.ts';
 import { getUser } from '../../model/users/model.ts';
-import { MINUTE, now } from '../../platform/clock.ts';
-import { hashSecret, newSecret } from '../../platform/secrets.ts';
+import { newSecret } from '../../platform/secrets.ts';
 import { changeAs, PageNotice, senderOf, type Visit } from '../pages/page.ts';
 import { seeOther } from '../pages/render.ts';
 import { type Flow, flowUrl } from './flow.ts';
-
-/** Names the browser that set out, so that nobody can be signed in by being sent another's answer. */
-export const SSO_COOKIE = 'muster_sso';
-const ATTEMPT_LIFETIME = 15 * MINUTE;
-
-/** What is remembered while the browser is at the provider. */
-export interface Attempt {
-  orgId: string;
-  key: string;
-  siteUrl: string;
-  browser: string;
-  flow: Flow;
-  kept: Record<string, string>;
-  /** Makes it a test sign-in, of the settings with this fingerprint. */
-  test?: string;
-}
-
-export const attemptPurpose = (state: string): string => `sso attempt ${hashSecret(state).toString('hex')}`;
+import { saveAttempt } from './sso-attempts.ts';
 
 // Loaded on first use, since most installations start without needing either.
-const PROTOCOLS = { oidc: () => import('../../model/sso/oidc.ts'), saml: () => import('../../model/saml/protocol.ts') };
+const PROTOCOLS = {
+  oidc: () => import('../../model/openid/protocol.ts'),
+  saml: () => import('../../model/saml/protocol.ts'),
+};
 
 export async function protocolOf({ sso }: Organization): Promise<Protocol> {
   return (await PROTOCOLS[sso.type]()).protocol;
@@ -42,31 +27,15 @@ export async function sendToProvider(visit: Visit, flow: Flow, organization: Org
   seeOther(visit.ctx, await reportingFailure(visit, flow, organization, () => setOut(visit, flow, organization)));
 }
 
-/** Remembers the attempt, and returns the provider's address. */
+/** Remembers the attempt, and returns the provider's address, or that of our page which posts to it. */
 export async function setOut(visit: Visit, flow: Flow, organization: Organization, test?: string): Promise<string> {
-  const { ctx, site, platform } = visit;
   if (!isConfigured(organization)) throw new SsoFailure('unconfigured', 'The connection has no provider yet.');
   const state = newSecret();
   const departure = { state, email: flow.email, fresh: flow.fresh ?? false };
-  const { url, kept } = await (await protocolOf(organization)).depart(platform, organization, departure);
-  const browser = ctx.cookies.get(SSO_COOKIE) ?? newSecret();
-  const attempt: Attempt = {
-    orgId: organization.id,
-    key: connectionKey(organization),
-    siteUrl: site.url,
-    browser,
-    flow,
-    kept,
-    test,
-  };
-  await platform.db('sso_attempts').insert({
-    state_hash: hashSecret(state),
-    issuer_id: site.issuer.id,
-    attempt: platform.vault.seal(attemptPurpose(state), JSON.stringify(attempt)),
-    expires_at: now() + ATTEMPT_LIFETIME,
-  });
-  setCookie(ctx, site, SSO_COOKIE, browser, ATTEMPT_LIFETIME);
-  return url;
+  const { url, form, kept } = await (await protocolOf(organization)).depart(visit.platform, organization, departure);
+  const post = form && { url, form };
+  await saveAttempt(visit, state, { orgId: organization.id, key: connectionKey(organization), flow, kept, post, test });
+  return post ? `${visit.site.url}/sso/${connectionId(organization)}/request?state=${state}` : url;
 }
 
 /**
@@ -83,20 +52,24 @@ export async function divertIfBound(visit: Visit, flow: Flow, email: string): Pr
   return true;
 }
 
-/** Turns a provider's failure into an event for the organization and a page for the user. */
+/** Turns a provider's failure into an event for the organization and a page for the user. `step` may say who it is about. */
 export async function reportingFailure<T>(
   visit: Visit,
   flow: Flow,
   organization: Organization,
-  step: () => Promise<T>,
+  step: (about: { email?: string }) => Promise<T>,
 ): Promise<T> {
+  const about: { email?: string } = {};
   try {
-    return await step();
+    return await step(about);
   } catch (error) {
     if (!(error instanceof SsoFailure)) throw error;
     const { reason, message: detail } = error;
     const data = { connection_id: connectionId(organization), reason, detail };
-    await changeAs(visit, null, (work) => recordEvent(work, 'organization.sso.failed', data, organization.id));
+    await changeAs(visit, null, async (work) => {
+      await recordEvent(work, 'organization.sso.failed', data, organization.id);
+      await noteSignInFailure(work, organization, about.email, detail);
+    });
     throw new PageNotice(`sso.${reason}`, {
       status: reason === 'full' ? 409 : ['unreachable', 'unconfigured', 'invalid'].includes(reason) ? 400 : 403,
       values: { organization: displayName(organization) },

@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { newId } from '../../../src/platform/ids.ts';
 import { expectRefusal } from '../../support/api.ts';
 import { newTenant, onPostgres } from '../../support/muster.ts';
 import { everyPage } from '../../support/tenant.ts';
@@ -130,9 +131,15 @@ describe('Members and groups', () => {
     expect(await rowVersions()).to.deep.equal(before);
   });
 
-  it('allows 100 groups and no more', async () => {
-    const responses = await times(103, () => core.post(`${org.path}/groups`, { name: 'G', scopes: [] }));
-    expect(responses.map(({ status }) => status).sort()).to.deep.equal([...Array(100).fill(201), 400, 400, 400]);
+  it('allows 1,000 groups and no more, all of which one member may hold', async () => {
+    const { db } = tenant.muster.platform;
+    const { id } = await core.ok.post(`${org.path}/groups`, { name: 'G', scopes: [] });
+    const first = await db('groups').where({ id }).first();
+    await db('groups').insert(Array.from({ length: 996 }, () => ({ ...first, id: newId('grp') })));
+    const responses = await times(6, () => core.post(`${org.path}/groups`, { name: 'G', scopes: [] }));
+    expect(responses.map(({ status }) => status).sort()).to.deep.equal([201, 201, 201, 400, 400, 400]);
+    const groups = await db('groups').where({ org_id: org.id }).pluck('id');
+    expect((await tenant.join(org, await tenant.user(), { groups })).groups).to.have.length(1000);
   });
 
   describe('at the same moment, on PostgreSQL', () => {

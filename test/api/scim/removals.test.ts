@@ -53,7 +53,7 @@ describe('A directory that takes someone out of a group', () => {
     'a key that cannot be read': () => [{ op: 'add', value: { 'members[value zz "a"]': 1 } }],
     'an unknown path': () => [{ op: 'add', path: 'shoeSize', value: '9' }],
     'an unknown op': () => [{ op: 'move', path: 'members' }],
-    'too many operations': () => Array(1001).fill({ op: 'add', path: 'externalId', value: 'a' }),
+    'too many operations': () => Array(10_001).fill({ op: 'add', path: 'externalId', value: 'a' }),
   })) {
     it(`does so beside ${what}, which alone is refused`, async () => {
       const group = await groupOf([leaver, stays]);

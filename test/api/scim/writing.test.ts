@@ -89,7 +89,7 @@ describe('Writing over SCIM', () => {
   it('makes room on a member whose groups have come and gone', async () => {
     const user = await scim.user();
     const [kept, added] = [await scim.group({ members: refs(user) }), await scim.group()];
-    const gone = Array.from({ length: 199 }, (_, index) => `grp_${String(index).padStart(25, '0')}`);
+    const gone = Array.from({ length: 1999 }, (_, index) => `grp_${String(index).padStart(25, '0')}`);
     await tenant.muster.platform
       .db('memberships')
       .where({ member_id: user.id })
@@ -137,9 +137,12 @@ describe('Writing over SCIM', () => {
       const body = patchOf({ op: 'add', path: 'externalId', value: 'half' }, { op, path, value });
       expectError(await scim.patch(address, body), 400, scimType, cause);
     }
-    for (const limit of [100, 1000]) {
-      const tooMany = patchOf(...many(limit + 1, () => ({ op: 'remove', path: 'title' })));
-      expectError(await scim.patch(`/Users/${user.id}`, tooMany), 400, 'tooMany', ` ${limit} `);
+    for (const [limit, address, path] of [
+      [100, `/Users/${user.id}`, 'title'],
+      [10_000, `/Groups/${group.id}`, 'members'],
+    ]) {
+      const tooMany = patchOf(...many(limit + 1, () => ({ op: 'remove', path })));
+      expectError(await scim.patch(address, tooMany), 400, 'tooMany', ` ${limit} `);
     }
     expect([await scim.ok.get(`/Users/${user.id}`), await scim.ok.get(`/Groups/${group.id}`)]).to.deep.equal([
       user,

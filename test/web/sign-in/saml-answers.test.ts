@@ -80,15 +80,18 @@ describe('Checking a SAML answer', () => {
       'unsolicited where it is signed': [() => inAssertion(/ InResponseTo="[^"]*"/, ''), 'assertion does not answer'],
       'not for its bearer': [() => inAssertion('cm:bearer', 'cm:holder-of-key'), 'no bearer'],
       'about no sign-in': [() => without(/<saml:AuthnStatement.*<\/saml:AuthnStatement>/), 'no AuthnStatement'],
-      encrypted: [() => ({ tamper: (xml) => xml.replace(ASSERTION, '<saml:EncryptedAssertion/>') }), 'is encrypted'],
+      'encrypted, and empty': [
+        () => ({ tamper: (xml) => xml.replace(ASSERTION, '<saml:EncryptedAssertion/>') }),
+        'not be decrypted',
+      ],
       'under a DOCTYPE': [() => ({ tamper: (xml) => `<!DOCTYPE a [<!ENTITY b "c">]>${xml}` }), 'has a DOCTYPE'],
       'too long': [
-        () => ({ tamper: (xml) => xml.replace('<samlp:Status>', `${' '.repeat(140_000)}$&`) }),
+        () => ({ tamper: (xml) => xml.replace('<samlp:Status>', `${' '.repeat(1_050_000)}$&`) }),
         'larger than',
       ],
       'of too many parts': [
-        () => ({ tamper: (xml) => xml.replace('<samlp:Status>', `${'<a/>'.repeat(1000)}$&`) }),
-        'more than 1000',
+        () => ({ tamper: (xml) => xml.replace('<samlp:Status>', `${'<a/>'.repeat(12_000)}$&`) }),
+        'more than 12000',
       ],
       'cut short': [() => ({ tamper: (xml) => xml.slice(0, -30) }), 'not well-formed'],
     };

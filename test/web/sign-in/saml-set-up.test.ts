@@ -56,8 +56,10 @@ describe('Setting up SAML', () => {
     ];
     for (const source of sources) {
       await save(null);
-      const { data, text } = await load(await source());
-      expect(data?.sso, `${source}: ${text}`).to.deep.include({ type: 'saml', saml: expected });
+      const body = await source();
+      const { data, text } = await load(body);
+      const saml = { ...expected, ...(body.url && { metadata_url: body.url }) };
+      expect(data?.sso, `${source}: ${text}`).to.deep.include({ type: 'saml', saml });
     }
   });
 
@@ -85,7 +87,7 @@ describe('Setting up SAML', () => {
       [() => ({ xml: own }), 'no SAML 2.0 identity provider'],
       [() => ({ xml: grouped(xml, xml) }), '2 identity providers'],
       [() => ({ xml: xml.replace(KEY, '') }), 'no signing certificate'],
-      [() => ({ xml: xml.replaceAll('HTTP-Redirect', 'HTTP-POST') }), 'HTTP-Redirect'],
+      [() => ({ xml: xml.replaceAll('HTTP-Redirect', 'SOAP') }), 'HTTP-Redirect or HTTP-POST'],
       [() => ({ xml: xml.replace(provider.ssoUrl, 'javascript:void(0)') }), 'sso_url must be an http'],
       [() => ({ xml: xml.replace(provider.entityId, 'a&#0;b') }), 'xml '],
       [() => ({ xml: xml.replace(bare(provider.certificate), 'AAAA') }), 'X.509'],

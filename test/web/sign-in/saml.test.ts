@@ -54,7 +54,7 @@ describe('Signing in by SAML', () => {
     const at = await samlOrg(tenant);
     const subject = async (options) => (await signIn({ sub: 'kept', email: at.address() }, { at, ...options })).sub;
     const before = await subject();
-    await setSaml(at, { certificates: [provider.certificate, otherKey.signingCert] });
+    await setSaml(at, { metadata_url: null, certificates: [provider.certificate, otherKey.signingCert] });
     expect([await subject(), await subject(otherKey)]).to.deep.equal([before, before]);
     await setSaml(at, { certificates: [otherKey.signingCert] });
     expect((await attempt(app, at, { email: at.address() })).page.text).to.include('matches none');

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { toAssertion } from '../../../src/model/sso/oidc.ts';
+import { toAssertion } from '../../../src/model/openid/protocol.ts';
 import { MINUTE, moveClock } from '../../../src/platform/clock.ts';
 import { App, ids } from '../../support/app.ts';
 import { Browser } from '../../support/browser.ts';
@@ -91,13 +91,19 @@ describe('Signing in through an organization’s provider', () => {
       expect((await app.authorizeBySso(org.address(), claims)).page.status).to.equal(403);
     }
     const google = { iss: 'https://accounts.google.com', sub: '1', email, email_verified: true };
-    expect(toAssertion({ ...google, hd: org.domain }).email).to.equal(email);
-    expect(() => toAssertion(google)).to.throw('Workspace');
+    expect(toAssertion(org.sso, { ...google, hd: org.domain }).email).to.equal(email);
+    expect(() => toAssertion(org.sso, google)).to.throw('Workspace');
   });
 
   it('shows the provider’s claims as short text, without anything that holds a token', () => {
     const hidden = { nonce: 'n', at_hash: 'h', access_token: 't', _claim_sources: { one: { access_token: 't' } } };
-    const { attributes } = toAssertion({ sub: 's', groups: ['a', 'b'], exp: 1, bio: 'x'.repeat(999), ...hidden });
+    const { attributes } = toAssertion(org.sso, {
+      sub: 's',
+      groups: ['a', 'b'],
+      exp: 1,
+      bio: 'x'.repeat(999),
+      ...hidden,
+    });
     expect(attributes).to.deep.equal({ sub: 's', groups: 'a, b', exp: '1', bio: 'x'.repeat(300) });
   });
 

@@ -18,7 +18,8 @@ export interface Operation extends Target {
 }
 
 const OPS = ['add', 'replace', 'remove'] as const;
-const MAX_OPERATIONS = 1000;
+// authentik sends one for each member of a group.
+const MAX_OPERATIONS = 10_000;
 
 export function readResource(type: ResourceType, body: unknown, faults: Faults): Operation[] {
   return bounded(eachAttribute(type, 'replace', requireObject(body, 'The body'), faults), faults);
