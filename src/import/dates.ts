@@ -29,7 +29,7 @@ export function isoDate(text: string, field: string): string {
 }
 
 // What databases and scripts write where there is no time.
-const NEVER = /^(none|nil|null|never|nat|false|0|-infinity|000[01]-0[01]-0[01].*)$/i;
+const NEVER = /^(none|nil|null|never|nat|false|0|-infinity|000[01]-0[01]-0[01].*|1970-01-01([T ]00:00:00.*)?)$/i;
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d)?)(?:\.\d+)? ?(?:Z|UTC|([+-]\d\d):?(\d\d)?)?$/i;
 
 /** For a column such as `deleted_at`, which holds a time or a flag once the thing has happened. */

@@ -50,9 +50,11 @@ export function readNamed(fields: JsonObject, warnings: Warning[]): NamedOrganiz
 function readJoining(given: unknown, row: Omit<Joining, 'organization'>, warnings: Warning[]): Joining {
   const fields = isJsonObject(given) ? given : { name: given };
   const title = (): string | undefined => checked('user_title', fields.user_title ?? fields.title);
+  const statesRoles = [fields.role, fields.roles, fields.scopes].some(Array.isArray);
   return {
     organization: readNamed(fields, warnings),
-    scopes: readScopes([fields.role, fields.roles], [fields.scopes], warnings) ?? row.scopes,
+    scopes:
+      readScopes([fields.role, fields.roles], [fields.scopes], warnings) ?? (statesRoles ? undefined : row.scopes),
     user_title: orWarn(warnings, 'value_dropped', title) ?? row.user_title,
   };
 }

@@ -8,7 +8,9 @@ import type { Warning } from './warnings.ts';
 
 /** Whether the old system let this user in. Any one sign that it did not counts, and one that cannot be read throws. */
 
-const BLOCKED = /^(blocked|disabled|suspended|inactive|deactivated|deprovisioned|banned|locked([ _]out)?)$/i;
+// With Okta's words. A staged user has not been let in yet.
+const ACTIVE = /^(active|enabled|provisioned|recovery|password[ _]expired)$/i;
+const BLOCKED = /^(staged|blocked|disabled|suspended|inactive|deactivated|deprovisioned|banned|locked([ _]out)?)$/i;
 
 export function isDeleted(cells: Cells): boolean {
   return (
@@ -19,7 +21,7 @@ export function isDeleted(cells: Cells): boolean {
 
 function statusBlocks(value: unknown): boolean {
   const status = asText(value, 'status') ?? 'active';
-  if (/^(active|enabled)$/i.test(status)) return false;
+  if (ACTIVE.test(status)) return false;
   if (BLOCKED.test(status)) return true;
   throw invalidField('status', 'must be active or blocked');
 }

@@ -12,6 +12,19 @@ describe('An import, of what it cannot keep as it is,', () => {
     tenant = await importingTenant();
   });
 
+  it('reads Okta’s states, a time that means never, and an empty list of roles as they are meant', async () => {
+    const rows = [
+      { status: 'PASSWORD_EXPIRED' },
+      { status: 'STAGED' },
+      { deleted_at: '1970-01-01 00:00:00' },
+      { role: 'owner', organizations: [{ name: unique('Plain'), roles: [] }] },
+    ].map((fields) => ({ email: address(), ...fields }));
+    expect(await tenant.import(jsonLines(...rows))).to.include({ usersCreated: 4, refused: 0 });
+    const users = await Promise.all(rows.map(({ email }) => tenant.find(email)));
+    expect(users.map(({ status }) => status)).to.deep.equal(['active', 'blocked', 'active', 'active']);
+    expect((await tenant.core.ok.get(`/users/${users[3].id}/organizations`))[0].scopes).to.deep.equal(['member']);
+  });
+
   it('drops the value with a warning, and keeps the person', async () => {
     const rows = [
       { picture: 'data:image/png;base64,AAAA' },

@@ -12,8 +12,8 @@ const ABOUT_THE_CLIENT = ['invalid_client', 'unauthorized_client', 'invalid_requ
 export interface Redeemed {
   /** Of the ID token. */
   claims: JsonObject;
-  /** Empty where the provider has none for this client, as with AD FS, and undefined where it should have, and failed. */
-  userinfo(): Promise<JsonObject | undefined>;
+  /** AD FS refuses every client. */
+  userinfo(): Promise<JsonObject | 'refused' | 'down'>;
 }
 
 const unreachable = (error: unknown): Promise<never> => Promise.reject(failure('unreachable', error));
@@ -90,13 +90,12 @@ function bothRefused(...errors: unknown[]): SsoFailure {
   return new SsoFailure('refused', `${[...causes].join('; then ')} (the secret was sent in both ways)`);
 }
 
-async function userinfoOf(config: client.Configuration, token: string, sub: string): Promise<JsonObject | undefined> {
+async function userinfoOf(config: client.Configuration, token: string, sub: string): ReturnType<Redeemed['userinfo']> {
   if (!config.serverMetadata().userinfo_endpoint) return {};
   config.timeout = USERINFO_PATIENCE_SECONDS;
-  const claims = await client
+  const answer = await client
     .fetchUserInfo(config, token, client.skipSubjectCheck)
-    .catch((error) => ([400, 401, 403, 404].includes(statusOf(error) ?? 0) ? { sub } : undefined));
-  if (claims && claims.sub !== sub)
-    throw new SsoFailure('invalid', 'Userinfo is about someone else than the ID token.');
-  return claims;
+    .catch((error) => ([400, 401, 403, 404].includes(statusOf(error) ?? 0) ? ('refused' as const) : ('down' as const)));
+  if (typeof answer === 'string' || answer.sub === sub) return answer;
+  throw new SsoFailure('invalid', 'Userinfo is about someone else than the ID token.');
 }

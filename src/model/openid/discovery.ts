@@ -19,7 +19,8 @@ export interface Registration {
 // These name a tenant by its id, whatever it was asked for by.
 const RENAMES_TENANTS = /^login\.microsoftonline\.com$|\.b2clogin\.com$/;
 
-const bare = (issuer: string): string => new URL(issuer).href.replace(DISCOVERY_PATH, '').replace(/\/+$/, '');
+const bare = (issuer: string): string =>
+  (URL.parse(issuer)?.href ?? issuer).replace(DISCOVERY_PATH, '').replace(/\/+$/, '');
 
 export function discoveryUrl({ issuer }: Registration): URL {
   return new URL(`${bare(issuer)}/.well-known/openid-configuration${new URL(issuer).search}`);
@@ -42,7 +43,7 @@ export async function discover(
   // The library lets Entra ID's shared endpoints through, where any tenant could assert any address.
   if (issuer.includes('{')) throw new Error('Use the issuer of one tenant, not a shared one');
   // authentik can serve each application's document under a path of its own, with one issuer for all.
-  const isOwnDocument = DISCOVERY_PATH.test(given) && new URL(issuer).origin === url.origin;
+  const isOwnDocument = DISCOVERY_PATH.test(given) && URL.parse(issuer)?.origin === url.origin;
   if (bare(issuer) !== bare(given) && !isOwnDocument && !RENAMES_TENANTS.test(url.hostname))
     throw new Error(`The provider says that its issuer is ${issuer}, and Muster was given ${given}`);
   return config;

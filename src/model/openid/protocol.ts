@@ -28,11 +28,21 @@ export const protocol: Protocol = {
     const hasAddress = ownAddressAmong(sso, [String(claims.email)]);
     // Okta, like any provider that keeps to the letter, may give these only at userinfo.
     const more = hasAddress && claims.given_name ? {} : await userinfo();
-    if (!hasAddress) return { ...toAssertion(sso, { ...more, ...claims }), incomplete: !more };
-    const { name, given_name, family_name } = more ?? {};
-    return toAssertion(sso, { ...given({ name, given_name, family_name }), ...claims });
+    if (typeof more === 'string') {
+      const assertion = toAssertion(sso, claims);
+      return { ...assertion, doubt: claims.email ? undefined : doubtWithout(more, assertion) };
+    }
+    const { name, given_name, family_name } = more;
+    return toAssertion(sso, { ...(hasAddress ? given({ name, given_name, family_name }) : more), ...claims });
   },
 };
+
+/** Userinfo might have given mail, or called it unverified. Where Microsoft's claims are sent, it never adds either. */
+function doubtWithout(userinfo: 'refused' | 'down', { sources }: Assertion): Assertion['doubt'] {
+  const isMicrosofts = sources?.email === 'upn' || sources?.email === 'unique_name';
+  if (userinfo === 'refused') return isMicrosofts ? undefined : 'renaming';
+  return isMicrosofts ? 'renaming' : 'linking';
+}
 
 export function toAssertion(connection: Connection, claims: JsonObject): Assertion {
   const read = (...names: string[]): Sourced[] =>

@@ -1,6 +1,6 @@
 import { MINUTE, now } from '../../platform/clock.ts';
 import type { Platform } from '../../platform/platform.ts';
-import { hashSecret, newSecret } from '../../platform/secrets.ts';
+import { hashSecret } from '../../platform/secrets.ts';
 
 const purposeOf = (state: string): string => `saml answer ${hashSecret(state).toString('hex')}`;
 
@@ -14,7 +14,8 @@ export async function holdAnswer(
   state: string,
   answer: string,
 ): Promise<URLSearchParams> {
-  const ticket = newSecret();
+  // The same for an answer that is posted twice, so that either callback can collect it.
+  const ticket = vault.mac(purposeOf(state), answer);
   const attempt = { issuer_id: issuerId, state_hash: hashSecret(state) };
   if (await db('sso_attempts').where(attempt).first('expires_at')) {
     const held = { ticket_hash: hashSecret(ticket), answer: vault.seal(purposeOf(state), answer) };

@@ -3,7 +3,7 @@ import type { Connection } from '../connections/connection.ts';
 import type { MappedField } from '../connections/schemas.ts';
 import { chooseAddress } from '../sso/candidates.ts';
 import { type Assertion, assertionOf, type Sourced, SsoFailure } from '../sso/protocol.ts';
-import { LASTING_IDS, NAME_ID, NAMES_OF_LAST_RESORT, USUAL } from './usual-names.ts';
+import { emailNamesFor, LASTING_IDS, NAME_ID, NAMES_OF_LAST_RESORT, USUAL } from './usual-names.ts';
 import { attributeOf, select, textOf } from './xml.ts';
 
 const TRANSIENT = 'urn:oasis:names:tc:SAML:2.0:nameid-format:transient';
@@ -27,7 +27,9 @@ export function readAssertion(assertion: Element, connection: Connection): Asser
     return chosen ? valuesOf(chosen.trim()) : usual.flatMap(valuesLike);
   };
 
-  const email = chooseAddress(connection, read('email'));
+  const candidates = read('email', emailNamesFor([...sent.keys()]));
+  const email = chooseAddress(connection, candidates);
+  const aliases = candidates.filter(({ source }) => source === email?.source).map(({ value }) => value);
   // A transient NameID is new each time. With no lasting id beside it, that leaves the address to know someone by.
   const isTransient = attributeOf(nameId, 'Format') === TRANSIENT;
   const lasting = [...USUAL.subject.filter((name) => name !== NAME_ID), ...LASTING_IDS];
@@ -38,7 +40,7 @@ export function readAssertion(assertion: Element, connection: Connection): Asser
   const prefersParts = !mapping.name && (mapping.given_name || mapping.family_name);
   const lastResorts = given_name || family_name ? [] : NAMES_OF_LAST_RESORT.flatMap(valuesLike);
   const [name] = prefersParts ? [] : [...read('name'), ...lastResorts.filter(({ value }) => !/[@\\]/.test(value))];
-  return assertionOf({ subject, email, name, given_name, family_name }, sent);
+  return { ...assertionOf({ subject, email, name, given_name, family_name }, sent), aliases };
 }
 
 function attributesOf(assertion: Element, nameId: string): Map<string, string[]> {

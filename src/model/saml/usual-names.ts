@@ -42,6 +42,14 @@ export const USUAL: Record<MappedField, string[]> = {
   ],
 };
 
+/** Beside a upn, as at authentik, the claim called name is whatever its user likes to be called. */
+export function emailNamesFor(sent: string[]): string[] {
+  const namesAPerson = sent.some(
+    (name) => name === `${CLAIMS}/upn` || name.startsWith('http://schemas.goauthentik.io/'),
+  );
+  return namesAPerson ? USUAL.email.filter((name) => name !== `${CLAIMS}/name`) : USUAL.email;
+}
+
 /** What Shibboleth sends beside its transient NameID. */
 export const LASTING_IDS = [
   'urn:oasis:names:tc:SAML:attribute:subject-id',

@@ -44,6 +44,8 @@ export async function admit(work: OrganizationWork, assertion: Assertion, circum
   const joins = organization.sso.jit && organization.status === 'active' && !circumstances.invited;
 
   const linked = await linkedUser(work, assertion, email);
+  if (!linked && assertion.doubt === 'linking')
+    throw new SsoFailure('unreachable', 'Userinfo failed, and the ID token has no email claim.');
   let user = linked ?? (await addressHolder(work, assertion, email));
   if (user?.status === 'blocked') return user;
   if (user) {
@@ -58,7 +60,7 @@ export async function admit(work: OrganizationWork, assertion: Assertion, circum
       organization.status === 'active' ? 'the connection makes none' : `the organization is ${organization.status}`;
     throw new SsoFailure('noAccount', `${email} has no account, and ${why}.`);
   }
-  if (!(linked && assertion.incomplete))
+  if (!(linked && assertion.doubt))
     await saveSsoLink(work, { subject: assertion.subject, user_id: user.id, asserted_email: email });
   // With no seat left, someone who has an account still gets into it: they may belong to other organizations.
   if (joins && hasFreeSeat(organization) && !(await findMember(work, user.id)))
@@ -86,7 +88,7 @@ async function fillInName(work: OrganizationWork, user: User, assertion: Asserti
 /** A link lapses when its account moves to an address that the organization does not hold. */
 async function linkedUser(
   work: OrganizationWork,
-  { subject, incomplete }: Assertion,
+  { subject, doubt, aliases = [] }: Assertion,
   email: string,
 ): Promise<User | undefined> {
   const link = await ssoLinksOf(work).where({ subject }).first();
@@ -96,7 +98,8 @@ async function linkedUser(
     throw new SsoFailure('address', `This subject is an earlier holder of ${email}, which has gone to someone else.`);
   if (!user || !isOwnAddress(work, user.email)) return undefined;
   // Only when the provider says something new, or it would undo an operator's or the directory's change.
-  const isRenamed = !incomplete && email !== link.asserted_email && email !== user.email;
+  const isKept = [email, ...aliases.map(normalizeEmail)].includes(user.email);
+  const isRenamed = !doubt && email !== link.asserted_email && !isKept;
   if (!isRenamed || user.status !== 'active' || work.organization.status !== 'active') return user;
   await followRename(asUser(work, user), user, email);
   return getUser(work, link, false);

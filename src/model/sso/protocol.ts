@@ -16,8 +16,10 @@ export interface Sourced {
 export interface Assertion extends Names {
   subject: string;
   email: string | undefined;
-  /** The provider failed to give all that it knows, so the address may not be the one that it usually sends. */
-  incomplete?: boolean;
+  /** Other addresses that came in the same attribute, whose values have no order. */
+  aliases?: string[];
+  /** The provider failed to give all that it knows, so the address may not be its usual one. This is what that rules out. */
+  doubt?: 'renaming' | 'linking';
   /** Tests that an earlier release recorded have none. */
   sources?: Partial<Record<'subject' | 'email' | 'name', string>>;
   /** What the provider sent, for a person to read. It decides nothing, and holds no token. */

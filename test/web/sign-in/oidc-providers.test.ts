@@ -62,8 +62,15 @@ describe('An OpenID provider', () => {
   it('does not rename someone because userinfo is down', async () => {
     await connect({ id_token: { preferred_username: org.address() }, userinfo: { email } });
     const { sub } = await signIn();
-    provider.habits.userinfo = 503;
-    expect(await signIn()).to.include({ sub, email });
+    for (const userinfo of [503, 401]) {
+      provider.habits.userinfo = userinfo;
+      expect(await signIn()).to.include({ sub, email });
+    }
+  });
+
+  it('makes and links no account by a sign-in name while userinfo, which may know better, is down', async () => {
+    await connect({ id_token: { preferred_username: email }, userinfo: 503 });
+    await expectRefused('cannot be reached', 'Userinfo');
   });
 
   it('is refused for userinfo about someone else, or a deleted user’s tombstone', async () => {
@@ -171,6 +178,8 @@ describe('An OpenID provider', () => {
       issuer: `${origin}/.well-known/openid-configuration`,
     }));
     await expectRefused('its issuer is https://accounts.google.com');
+    await connect({ discovery: { issuer: 'no-url' } });
+    await expectRefused('its issuer is no-url', provider.issuer);
     await connect({ id_token: { email, aud: 'another-app' } });
     await expectRefused('another-app', CLIENT.client_id);
   });

@@ -5,7 +5,7 @@ import { newTenant } from '../../support/muster.ts';
 import { startReceiver } from '../../support/receiver.ts';
 import { newSigningKey, samlOrg, sharedSamlProvider } from '../../support/saml-provider.ts';
 import { unique } from '../../support/tenant.ts';
-import { attempt } from './saml-attempts.ts';
+import { answered, attempt, formOf } from './saml-attempts.ts';
 
 const CLAIMS = 'http://schemas.xmlsoap.org/ws/2005/05/identity/claims';
 const KEY = /<KeyDescriptor.*?<\/KeyDescriptor>/s;
@@ -67,6 +67,29 @@ describe('A SAML provider', () => {
     const transient = { tags: { NameIDFormat: 'urn:oasis:names:tc:SAML:2.0:nameid-format:transient' } };
     const { sub, name } = await signIn(from(org.address()), transient);
     expect([name, (await signIn(from(org.address()), transient)).sub]).to.deep.equal(['Ada King', sub]);
+  });
+
+  it('does not have a display name at authentik taken for an address', async () => {
+    const theirs = 'c@contractor.example';
+    const attributes = {
+      [`${CLAIMS}/emailaddress`]: theirs,
+      [`${CLAIMS}/upn`]: theirs,
+      [`${CLAIMS}/name`]: org.address(),
+    };
+    expect((await attempt(app, org, { sub: 'contractor', attributes })).page.status).to.equal(403);
+  });
+
+  it('renames nobody by sending their addresses in another order', async () => {
+    const mail = [org.address(), org.address()];
+    await signIn({ sub: 'two', attributes: { mail } });
+    expect((await signIn({ sub: 'two', attributes: { mail: mail.toReversed() } })).email).to.equal(mail[0]);
+  });
+
+  it('signs in once when its answer is posted twice', async () => {
+    const { answer, browser } = await answered(app, org, { email: org.address() });
+    const first = await browser.request(answer.acsUrl, formOf(answer));
+    await browser.request(answer.acsUrl, formOf(answer));
+    expect((await browser.open(first.headers.get('location'))).atApp).to.equal(true);
   });
 
   it('may send 1,000 groups, each in an attribute of its own', async () => {
