@@ -8,6 +8,7 @@ export const EVENT_TYPES = [
   ...each('organization.membership', ...CHANGES),
   ...each('organization.group', ...CHANGES),
   ...each('organization.invitation', 'created', 'updated', 'resent', 'accepted', 'declined', 'revoked', 'expired'),
+  ...each('organization.join_request', 'created', 'approved', 'rejected'),
   ...each('organization.sso', 'domain_added', 'domain_verified', 'domain_removed', 'secret_rotated', 'failed'),
   ...each('organization.sso', 'setup_link_created', 'setup_link_revoked', 'conflict', 'conflict_resolved'),
   ...each('organization.sso', 'certificate_expiring', 'metadata_failing'),
@@ -16,6 +17,8 @@ export const EVENT_TYPES = [
   ...each('client', ...CHANGES),
   ...each('api-key', ...CHANGES),
   ...each('issuer', ...CHANGES),
+  ...each('social-provider', ...CHANGES),
+  ...each('mail-template', 'updated', 'deleted'),
   ...each('tier', ...CHANGES),
   ...each('session', 'created', 'terminated'),
 ];

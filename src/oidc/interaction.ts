@@ -2,15 +2,19 @@ import { errors, type Interaction, type InteractionResults } from 'oidc-provider
 import type { Step } from '../model/assurance/assurance.ts';
 import { type Consent, rememberConsent } from '../model/clients/consents.ts';
 import { type Client, cachedClient, isOperators, OIDC_SCOPES } from '../model/clients/model.ts';
+import { startingAt } from '../model/issuers/app-url.ts';
 import type { Session } from '../model/sessions/model.ts';
 import type { Site } from '../model/sites/site.ts';
 import { getUser } from '../model/users/model.ts';
-import { appUrl, noteEntrance, startingAt } from '../web/pages/onward.ts';
+import { pick } from '../web/joining/picker.ts';
+import { appUrl, noteEntrance } from '../web/pages/onward.ts';
 import { changeOnPage, type Page, PageNotice, type Visit } from '../web/pages/page.ts';
 import { render, seeOther } from '../web/pages/render.ts';
 import { dressFor, type Flow, flowUrl } from '../web/sign-in/flow.ts';
 import { signUpIsOpen } from '../web/sign-in/forms.ts';
+import { askForProof } from '../web/sign-in/proof.ts';
 import { runStep, startSignIn } from '../web/sign-in/steps.ts';
+import type { Picked } from './choosing.ts';
 import { pinToSite } from './mount.ts';
 import type { ProviderFor } from './provider.ts';
 import { repeatEnding } from './repeats.ts';
@@ -64,6 +68,8 @@ async function open(providerFor: ProviderFor, visit: Visit): Promise<Waiting | u
     org,
     email: hint('login_hint', /^\P{C}{1,254}$/u),
     locales: hint('ui_locales', /^[\w -]{1,100}/),
+    picks:
+      !org && (client.settings.organizations.select === 'required' || Boolean(hint('prompt', /select_organization/))),
   };
   await dressFor(visit, flow);
   return { visit, interaction, client, flow };
@@ -83,6 +89,18 @@ async function proceed(waiting: Waiting): Promise<void> {
   if (session && name === 'consent') {
     if (client.settings.first_party) return resume(waiting, { consent: { accountId: session.user_id } });
     return askConsent(waiting, session);
+  }
+  if (session && name === 'verify_email') {
+    const { id, email, email_verified } = await getUser(visit.work, session, false);
+    return email_verified
+      ? resume(waiting, {})
+      : askForProof(visit, { email, userId: id, flow, reason: { kind: 'own address' } });
+  }
+  if (session && name === 'select_organization') {
+    const org = await pick({ visit, flow, client, session, only: details.only as string | undefined });
+    return org
+      ? resume(waiting, { select_organization: { accountId: session.user_id, org } satisfies Picked })
+      : undefined;
   }
   if (session && name === 'step_up') {
     const unchanged = String(session.methods) === String(details.methods);
@@ -125,10 +143,10 @@ async function decide(waiting: Waiting): Promise<void> {
   // The answer counts only for the user whom the page named.
   if (userId !== visit.field('user')) return proceed(waiting);
   if (interaction.prompt.name === 'select_account') return resume(waiting, { select_account: {} });
-  if (interaction.prompt.name !== 'consent') return proceed(waiting);
   if (visit.field('answer') === 'deny') {
     return resume(waiting, { error: 'access_denied', error_description: 'the user did not allow the request' });
   }
+  if (interaction.prompt.name !== 'consent') return proceed(waiting);
   const { scopes, resources } = interaction.prompt.details as unknown as Consent;
   const who = { issuer_id: client.issuer_id, user_id: userId, client_id: client.id };
   await changeOnPage(visit, ({ db }) => rememberConsent(db, who, { scopes, resources }));

@@ -2,6 +2,7 @@ import { type Grant, interactionPolicy } from 'oidc-provider';
 import { v7 } from 'uuid';
 import { type Consent, hasConsented } from '../model/clients/consents.ts';
 import { now } from '../platform/clock.ts';
+import { needsPicker, needsVerifying } from './choosing.ts';
 import { recordOf } from './clients.ts';
 import { type OidcContext, type Realm, stateOf } from './request-state.ts';
 import { scopesHolding } from './scopes.ts';
@@ -9,10 +10,20 @@ import { needsStepUp } from './selection.ts';
 
 const { Check, Prompt } = interactionPolicy;
 
-/** What an authorization request must pass, in order: a sign-in, the rules of the organization that it selects, consent. */
+/** What an authorization request must pass, in order: a sign-in, a choice of organization, its rules, consent. */
 export function authorizationPolicy(realm: Realm): interactionPolicy.Prompt[] {
   const since = (): { since: number } => ({ since: now() });
   const loginChecks = interactionPolicy.base().get('login')?.checks ?? [];
+  const picker = new Prompt({ name: 'select_organization', requestable: true }, (ctx) => ({
+    only: stateOf(ctx).joinable,
+  }));
+  // The library's own check would ask even where the request has named its organization.
+  picker.checks.clear();
+  picker.checks.add(
+    new Check('no_organization', 'the user must choose an organization', 'interaction_required', (ctx) =>
+      needsPicker(realm, ctx),
+    ),
+  );
   return [
     new Prompt({ name: 'create', requestable: true }, since),
     new Prompt({ name: 'select_account', requestable: true }, since),
@@ -21,6 +32,11 @@ export function authorizationPolicy(realm: Realm): interactionPolicy.Prompt[] {
       since,
       ...loginChecks.filter(({ reason }) => !['login_prompt', 'essential_acr', 'essential_acrs'].includes(reason)),
     ),
+    new Prompt(
+      { name: 'verify_email' },
+      new Check('unverified', 'the user must verify their address', (ctx) => needsVerifying(realm, ctx)),
+    ),
+    picker,
     new Prompt(
       { name: 'step_up' },
       (ctx) => ({ step: stateOf(ctx).step, methods: stateOf(ctx).session?.methods }),

@@ -6,6 +6,7 @@ import type { Site } from '../model/sites/site.ts';
 import type { Platform } from '../platform/platform.ts';
 import type { OrganizationClaims } from '../tokens/claim.ts';
 import type { SingleUseKind } from '../tokens/grants.ts';
+import type { LiveMembership } from '../tokens/memberships.ts';
 import type { Holder, LiveAccessToken } from '../tokens/read.ts';
 
 export type OidcContext = KoaContextWithOIDC;
@@ -32,6 +33,12 @@ interface RequestState {
   alreadyRead?: { jwt: string; token: LiveAccessToken | undefined };
   /** A JWT that was taken out of the parameters before the library could refuse it. */
   hiddenJwt?: string;
+  /** The signed-in user's, once an authorization request has read them. */
+  memberships?: LiveMembership[];
+  /** In the picker, or for want of any other. */
+  chosen?: string | undefined;
+  /** The organization that the request names, which the user could join. */
+  joinable?: string | undefined;
   /** The organization that an authorization request selected. */
   pin?: string;
   /** What the user must do before the request can go on. */

@@ -6,7 +6,7 @@ import { connectionFor } from '../model/organizations/domain-holders.ts';
 import { type Session, signInOfSession } from '../model/sessions/model.ts';
 import { reading } from '../platform/work.ts';
 import { exclusionOf, membershipNamed } from '../tokens/claim.ts';
-import { readMemberships } from '../tokens/memberships.ts';
+import { type LiveMembership, readMemberships } from '../tokens/memberships.ts';
 import { recordOf } from './clients.ts';
 import { type OidcContext, type Realm, stateOf, textParam } from './request-state.ts';
 
@@ -18,28 +18,47 @@ export async function needsStepUp(realm: Realm, ctx: OidcContext): Promise<boole
   return state.step !== undefined;
 }
 
+/** A service and a custom domain each pin the sign-in, and all that is named must be one organization. */
+export function namesOf({ site }: Realm, ctx: OidcContext): string[] {
+  const names = [recordOf(ctx.oidc.client).org_id, site.organization?.id, textParam(ctx.oidc.params, 'org')];
+  return names.flatMap((name) => name ?? []);
+}
+
+export async function membershipsOf(
+  { platform, site }: Realm,
+  ctx: OidcContext,
+  session: Session,
+): Promise<LiveMembership[]> {
+  const state = stateOf(ctx);
+  state.memberships ??= await readMemberships(platform.db, site.issuer.id, session.user_id);
+  return state.memberships;
+}
+
 // Judged only once the user is known, and with one answer for every cause, so nobody learns which organizations exist.
 async function select(realm: Realm, ctx: OidcContext, session: Session): Promise<Step | undefined> {
-  const { platform, site } = realm;
   const client = recordOf(ctx.oidc.client);
-  // A service and a custom domain each pin the sign-in, and all that is named must be one organization.
-  const names = [client.org_id, site.organization?.id, textParam(ctx.oidc.params, 'org')].flatMap((name) => name ?? []);
+  const { chosen } = stateOf(ctx);
+  const names = chosen ? [chosen] : namesOf(realm, ctx);
   if (names.length === 0) return undefined;
-  const signIn = await signInOfSession(platform.db, session);
-  const memberships = await readMemberships(platform.db, site.issuer.id, session.user_id);
+  const signIn = await signInOfSession(realm.platform.db, session);
+  const memberships = await membershipsOf(realm, ctx, session);
   const [membership, ...others] = new Set(names.map((name) => membershipNamed(memberships, name)));
   if (membership && others.length === 0) {
     const exclusion = exclusionOf(membership, { client, signIn });
     if (!exclusion) stateOf(ctx).pin = membership.id;
     if (!exclusion || isStep(exclusion)) return exclusion;
-  } else if (await couldJoin(realm, signIn, names)) {
+  } else if (await couldJoinBySso(realm, signIn, names)) {
     return 'sso_required';
   }
   throw new errors.AccessDenied('the organization is not available to this user');
 }
 
 /** Someone who signed in another way, and whom the organization's provider would make a member. */
-async function couldJoin({ platform, site }: Realm, { email, methods }: SignIn, names: string[]): Promise<boolean> {
+export async function couldJoinBySso(
+  { platform, site }: Realm,
+  { email, methods }: SignIn,
+  names: string[],
+): Promise<boolean> {
   const organization = await connectionFor(inIssuer(reading(platform), site.issuer), email);
   if (!organization?.sso.jit || organization.status !== 'active' || methods.includes(connectionKey(organization)))
     return false;

@@ -13,6 +13,8 @@ interface Rules {
   fromSender: Bound;
   /** Anyone can become its sender, and chooses both its words and who gets them. */
   unasked?: true;
+  /** No stranger can cause it, and it goes to an address that is known. It neither takes others' room nor needs any. */
+  apart?: true;
 }
 
 const BURST = 15 * MINUTE;
@@ -30,7 +32,9 @@ const KINDS = {
   'magic link': { toAddress: 5, reserved: true, fromSender: [500, HOUR] },
   'magic link to a custom domain': { toAddress: 5, reserved: true, fromSender: [500, HOUR] },
   'verification link': { toAddress: 3, fromSender: [500, HOUR] },
-  'provider warning': { toAddress: 4, fromSender: [100, DAY] },
+  'security notice': { toAddress: 6, apart: true, fromSender: [100, DAY] },
+  'organization notice': { toAddress: 5, apart: true, fromSender: [2000, DAY] },
+  'test mail': { toAddress: 10, apart: true, fromSender: [100, DAY] },
   'operator invitation': { toAddress: 6, reserved: true, fromSender: [10_000, HOUR] },
   'member invitation': { toAddress: 5, unasked: true, fromSender: [300, HOUR] },
   'unproven invitation': { toAddress: 3, unasked: true, fromSender: [UNPROVEN_INVITATIONS, DAY] },
@@ -39,7 +43,7 @@ const KINDS = {
 export type MailKind = keyof typeof KINDS;
 
 const rulesOf = (kind: MailKind): Rules => KINDS[kind];
-const kindsThatAre = (rule: 'reserved' | 'unasked'): MailKind[] =>
+const kindsThatAre = (rule: 'reserved' | 'unasked' | 'apart'): MailKind[] =>
   (Object.keys(KINDS) as MailKind[]).filter((kind) => rulesOf(kind)[rule]);
 
 export interface Envelope {
@@ -87,7 +91,7 @@ export async function countMail({ db, vault }: Work, { issuerId, kind, sender, t
       .first();
     if (oldest) throw new TooMuchMail(party, oldest.sent_at + within - now());
   };
-  const { toAddress, fromSender, unasked } = rulesOf(kind);
+  const { toAddress, fromSender, unasked, apart } = rulesOf(kind);
   const address = { mailbox: mail.mailbox, recipient: mail.recipient };
   await hold('sender', fromSender, { sender: mail.sender });
   if (unasked) {
@@ -96,11 +100,13 @@ export async function countMail({ db, vault }: Work, { issuerId, kind, sender, t
   }
   // Anyone can make up a tag. One that its owner has verified counts alone, or made-up ones could use up its links.
   const owner = db('users').where({ issuer_id: issuerId, email: to, email_verified: true, deleted_at: null });
-  if (to !== mailbox && kind !== 'operator invitation' && !(await owner.first('id')))
+  if (to !== mailbox && !apart && kind !== 'operator invitation' && !(await owner.first('id')))
     await hold('recipient', [IN_A_BURST, BURST], { mailbox: mail.mailbox });
   if (!needed) await hold('recipient', [toAddress, BURST], { ...address, kind });
 
-  const burst = await sentWithin(BURST).where(address).orderBy('sent_at');
+  const burst = apart
+    ? []
+    : await sentWithin(BURST).where(address).whereNotIn('kind', kindsThatAre('apart')).orderBy('sent_at');
   const blocking = burst.findLast((_, index) => !hasRoom(burst.slice(index), kind));
   if (blocking) throw new TooMuchMail('recipient', blocking.sent_at + BURST - now());
   await db('sent_mail').insert(mail);

@@ -9,7 +9,7 @@ import type { Platform } from './platform.ts';
 import type { Settings } from './settings.ts';
 import type { Work } from './work.ts';
 
-interface Content {
+export interface Content {
   subject: string;
   text: string;
   html: string;

@@ -6,6 +6,8 @@ import { eventRoutes } from '../api/core/events.ts';
 import { groupRoutes } from '../api/core/groups.ts';
 import { invitationRoutes } from '../api/core/invitations.ts';
 import { issuerRoutes } from '../api/core/issuers.ts';
+import { joinRequestRoutes } from '../api/core/join-requests.ts';
+import { mailTemplateRoutes } from '../api/core/mail-templates.ts';
 import { managementKeyRoutes } from '../api/core/management-keys.ts';
 import { memberRoutes } from '../api/core/members.ts';
 import { organizationKeyRoutes } from '../api/core/organization-keys.ts';
@@ -13,6 +15,7 @@ import { organizationRoutes } from '../api/core/organizations.ts';
 import { scimTokenRoutes } from '../api/core/scim-tokens.ts';
 import { sessionRoutes } from '../api/core/sessions.ts';
 import { signingKeyRoutes } from '../api/core/signing-keys.ts';
+import { socialProviderRoutes } from '../api/core/social-providers.ts';
 import { ssoRoutes } from '../api/core/sso.ts';
 import { conflictRoutes } from '../api/core/sso-conflicts.ts';
 import { setupLinkRoutes } from '../api/core/sso-setup-links.ts';
@@ -21,11 +24,13 @@ import { webhookRoutes } from '../api/core/webhooks.ts';
 import { selfServiceRoutes } from '../api/self-service/routes.ts';
 import type { Route } from '../http/route.ts';
 import { accountPages } from '../web/account/pages.ts';
+import { codePages } from '../web/codes/pages.ts';
 import { consoleParts } from '../web/console/parts.ts';
 import { trialPage } from '../web/console/trial.ts';
 import { welcomePages } from '../web/console/welcome.ts';
 import type { Part } from '../web/dashboard/screen.ts';
 import { pagesOf } from '../web/dashboard/serve.ts';
+import { joinPage } from '../web/joining/answer.ts';
 import { customCssPage } from '../web/pages/assets.ts';
 import type { Page } from '../web/pages/page.ts';
 import { portalParts } from '../web/portal/parts.ts';
@@ -42,6 +47,7 @@ import { signUpPages } from '../web/sign-in/sign-up.ts';
 import { ssoPages } from '../web/sign-in/sso-callback.ts';
 import { toAppPage } from '../web/sign-in/tile.ts';
 import { verifyEmailPages } from '../web/sign-in/verify-email.ts';
+import { socialPages } from '../web/social/pages.ts';
 
 /** Every API route. The server, the OpenAPI document and the access test all read this list. */
 export const routes: Route[] = [
@@ -49,6 +55,7 @@ export const routes: Route[] = [
   ...memberRoutes,
   ...groupRoutes,
   ...invitationRoutes,
+  ...joinRequestRoutes,
   ...organizationKeyRoutes,
   ...ssoRoutes,
   ...setupLinkRoutes,
@@ -60,6 +67,8 @@ export const routes: Route[] = [
   ...clientRoutes,
   ...agentRoutes,
   ...issuerRoutes,
+  ...socialProviderRoutes,
+  ...mailTemplateRoutes,
   ...signingKeyRoutes,
   ...managementKeyRoutes,
   ...eventRoutes,
@@ -82,6 +91,9 @@ export const pages: Page[] = [
   ...enrolPages,
   ...ssoPages,
   ...samlPages,
+  ...socialPages,
+  ...codePages,
+  joinPage,
   toAppPage,
   ...accountPages,
   ...invitationPages,

@@ -21,6 +21,8 @@ const DEAD_ROWS: Record<string, string> = {
   grants: 'expires_at <= :now',
   sessions: `expires_at <= :now AND NOT ${HAS_LIVE_TOKENS}`,
   links: 'expires_at <= :now',
+  mailed_codes: 'wrong_guesses = 0 AND expires_at <= :now',
+  join_requests: `status <> 'pending' AND updated_at <= :purgeBefore`,
   spent_values: 'expires_at <= :now',
   sso_setup_links: 'expires_at <= :now',
   sso_attempts: 'expires_at <= :now',

@@ -39,10 +39,11 @@ describe('A SAML connection’s certificates', () => {
   const countOf = async (type) =>
     (await tenant.events({ org_id: org.id, event_types: `organization.sso.${type}` })).length;
 
-  /** Until the job has been through whatever has become due. */
+  /** Until the job has been through whatever has become due, and its mail has gone: a later jump would time that out. */
   async function pass(time) {
     const { db, wakeups } = tenant.muster.platform;
     moveClock(time);
+    const start = now();
     wakeups.emit('SAML upkeep');
     await eventually(() =>
       db('saml_watches')
@@ -50,6 +51,7 @@ describe('A SAML connection’s certificates', () => {
         .where('due_at', '>', now() + 5 * MINUTE)
         .first(),
     );
+    await eventually(async () => !(await db('outbox').where('created_at', '>=', start).first()));
   }
 
   it('are read again when none matches, once for all who arrive together', async () => {

@@ -86,7 +86,7 @@ export async function inspect(page, name) {
       const { violations } = await globalThis.axe.run({ preload: false, resultTypes: ['violations'] });
       return violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
     });
-    expect(found, `${name}, ${look}`).to.deep.equal([]);
+    expect(found, `${name}, ${look}: ${found}`).to.deep.equal([]);
     expect(await page.evaluate('document.documentElement.scrollWidth'), `${name}'s width`).to.be.at.most(
       viewport.width,
     );

@@ -16,7 +16,7 @@ async function newKey(kid) {
 
 /**
  * An OpenID provider with the habits of a vendor that cannot be run here. It signs in whoever comes, as `habits.id_token`
- * says. Assign to `habits` to change what it does next.
+ * says. Assign to `habits` to change what it does next. `habits.instead(path)` may answer in its place.
  */
 export async function startProvider(habits = {}) {
   keys ??= Promise.all(['tenant', 'application', 'stranger'].map(newKey));
@@ -24,7 +24,7 @@ export async function startProvider(habits = {}) {
   const server = createServer();
   const origin = `http://127.0.0.1:${await listenForTests(server)}`;
   const provider = { origin, habits, tokenRequests: [], issuer: origin + (habits.issuerPath ?? '') };
-  const nonces = new Map();
+  const grants = new Map();
 
   const discovery = ({ search }) => ({
     issuer: provider.issuer,
@@ -49,8 +49,7 @@ export async function startProvider(habits = {}) {
       return habits.refusal ?? [401, { error: 'invalid_client' }];
     const time = Math.floor(Date.now() / 1000) + (habits.clockAhead ?? 0);
     const times = { iat: time, nbf: time, exp: time + 300 };
-    const claims = { iss: provider.issuer, aud: CLIENT.client_id, nonce: nonces.get(form.get('code')), ...times };
-    const jwt = new SignJWT({ ...claims, ...habits.id_token });
+    const jwt = new SignJWT({ iss: provider.issuer, aud: CLIENT.client_id, ...times, ...grants.get(form.get('code')) });
     const { kid, privateKey } = habits.forges ? strangersKey : habits.appSigningKey ? appKey : tenantKey;
     const id_token = await (habits.signsWith
       ? jwt.setProtectedHeader({ alg: 'HS256' }).sign(Buffer.from(habits.signsWith))
@@ -70,12 +69,12 @@ export async function startProvider(habits = {}) {
       return typeof userinfo === 'number' ? [userinfo, {}] : [200, { sub: id_token.sub, ...userinfo }];
     }
     const code = randomUUID();
-    nonces.set(code, query.nonce);
+    grants.set(code, { nonce: query.nonce, ...habits.id_token });
     return [303, {}, { location: `${query.redirect_uri}?${new URLSearchParams({ code, state: query.state })}` }];
   }
 
   server.on('request', async (request, response) => {
-    const [status, body, headers] = await answer(request);
+    const [status, body, headers] = await (habits.instead?.(request.url) ?? answer(request));
     response.writeHead(status, { 'content-type': 'application/json', ...headers }).end(JSON.stringify(body));
   });
   return provider;

@@ -38,6 +38,7 @@ export async function startMailbox() {
         ...mail,
         recipients,
         greeting: session.hostNameAppearsAs,
+        code: mail.text.match(/\b\d{6}$/m)?.[0],
         link: mail.text.match(/https?:\/\/\S+token=\S+/)?.[0],
       });
       done();
@@ -49,9 +50,10 @@ export async function startMailbox() {
     refusing,
     refused,
     unread: (address) => received.filter((mail) => mail.recipients.includes(address)),
-    async next(address, path = '') {
+    /** The first whose link has this path, or whose subject matches this pattern. */
+    async next(address, wanted = '') {
       const mail = await eventually(
-        () => this.unread(address).find(({ link }) => link.includes(path)),
+        () => this.unread(address).find(({ link, subject }) => wanted.test?.(subject) ?? link?.includes(wanted)),
         `a mail to ${address}`,
       );
       return received.splice(received.indexOf(mail), 1)[0];

@@ -3,6 +3,8 @@ import { parts } from '../../src/server/routes.ts';
 import { pagesOf } from '../../src/web/dashboard/serve.ts';
 import { clientFor } from '../api/scim/directory.ts';
 import { Browser } from './browser.ts';
+import { CLIENT } from './habits.ts';
+import { askToJoin } from './joining.ts';
 import { startReceiver } from './receiver.ts';
 import { sharedSamlProvider } from './saml-provider.ts';
 import { PASSWORD, unique } from './tenant.ts';
@@ -106,7 +108,13 @@ export async function showcase(tenant, named = (text) => text) {
     named('elsewhere.example is not one of the organization’s verified domains.'),
   );
 
+  const provider = { type: 'microsoft', name: named('Microsoft').slice(0, 40), ...CLIENT };
   const ids = {
+    provider_id: (await core.ok.post('/social-providers', provider)).id,
+    join_request_id: (await askToJoin(tenant, org, 'mary@acme.example', { profile: { name: named('Mary Jackson') } }))
+      .id,
+    kind: 'invitation',
+    locale: 'en',
     conflict_id: (await core.ok.get(`${org.path}/sso/conflicts`))[0].id,
     org: org.id,
     domain,

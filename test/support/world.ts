@@ -1,10 +1,15 @@
 import { clientFor } from '../api/scim/directory.ts';
 import { basic } from './api.ts';
+import { CLIENT } from './habits.ts';
+import { askToJoin } from './joining.ts';
 import { startReceiver } from './receiver.ts';
 import { unique } from './tenant.ts';
 
 /** Refused by every route's validation, which comes last: a 400 shows that the caller got in, and changes nothing. */
 export const PROBE = '?probe=1';
+
+/** These are the same words in every issuer. */
+export const NOT_IDS = ['kind', 'locale'];
 
 export const paramsOf = (route) => [...route.path.matchAll(/\{(\w+)\}/g)].map(([, name]) => name);
 
@@ -54,6 +59,10 @@ export async function furnish(tenant) {
   await directory.ok.delete(`/Users/${(await directory.ok.post('/Users', leaver)).id}`);
   await directory.post('/Users', { ...leaver, externalId: 'second' });
   Object.assign(ids, {
+    provider_id: (await core.ok.post('/social-providers', { type: 'google', ...CLIENT, enabled: false })).id,
+    join_request_id: (await askToJoin(tenant, org, `newcomer@${leaver.userName.split('@')[1]}`)).id,
+    kind: 'magic_link',
+    locale: 'en',
     conflict_id: (await core.ok.get(`${org.path}/sso/conflicts`))[0].id,
     org: org.id,
     domain: (await core.ok.post(`${org.path}/sso/domains`, { domain: `${unique('corp')}.example` })).domain,

@@ -1,4 +1,3 @@
-import { ApiError } from '../../http/errors.ts';
 import { type Route, routesBehind } from '../../http/route.ts';
 import { One, Secret, Shape } from '../../http/schema.ts';
 import { presentDomain } from '../../model/connections/connection.ts';
@@ -34,17 +33,11 @@ export const ssoRoutes: Route[] = [
     status: 201,
     body: NewDomain,
     response: One(SsoDomain),
-    async handle({ work, body }) {
-      const claimed = await addSsoDomain(work, body.domain);
-      // The API's own rule. The portal proves domains first, so that a connection is tested before it is enabled.
-      if (!work.organization.sso.enabled)
-        throw new ApiError('invalid_request', 'Set sso.enabled on the organization first.');
-      return { data: presentDomain(claimed) };
-    },
+    handle: async ({ work, body }) => ({ data: presentDomain(await addSsoDomain(work, body.domain)) }),
   }),
   route('POST', '/sso/domains/{domain}/verify', {
     name: 'verifySsoDomain',
-    summary: 'Look for the DNS record. Once it is found, addresses on the domain go to the provider',
+    summary: 'Look for the DNS record. Once it is found, the domain serves single sign-on, the directory and joining',
     right: 'issuers.organizations:write',
     response: One(Verdict),
     target,

@@ -4,7 +4,7 @@ import { type Route, routesBehind } from '../../http/route.ts';
 import { Email, One, optional, Shape } from '../../http/schema.ts';
 import { resetFactors } from '../../model/factors/factors.ts';
 import { deleteUser, restoreUser } from '../../model/lifecycle/delete-user.ts';
-import { createUser, updateUser } from '../../model/users/changes.ts';
+import { createUser, updateUser, vouching } from '../../model/users/changes.ts';
 import { getUser, presentUser, requireEmail, type User, usersOf } from '../../model/users/model.ts';
 import { passwordHashFrom } from '../../model/users/passwords.ts';
 import { NewUser, UserChanges, UserStatus, UserView } from '../../model/users/schemas.ts';
@@ -35,7 +35,7 @@ export const userRoutes: Route[] = [
     response: One(UserView),
     prepare: ({ work, body }) => passwordHashFrom(body, [body.email, work.issuer.name]),
     handle: async ({ work, body, prepared }) => ({
-      data: presentUser(await createUser(work, { ...body, password_hash: prepared })),
+      data: presentUser(await createUser(work, { ...vouching(body), password_hash: prepared })),
     }),
   }),
   route('GET', '/users/{user_id}', {
@@ -55,7 +55,7 @@ export const userRoutes: Route[] = [
     target: getUser,
     prepare: ({ work, body, target }) => passwordHashFrom(body, [body.email ?? target.email, work.issuer.name]),
     handle: async ({ work, target, body, prepared }) => ({
-      data: presentUser(await updateUser(work, target, { ...body, password_hash: prepared })),
+      data: presentUser(await updateUser(work, target, { ...vouching(body), password_hash: prepared })),
     }),
   }),
   route('DELETE', '/users/{user_id}', {

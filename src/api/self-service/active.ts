@@ -2,11 +2,8 @@ import Type, { type Static } from 'typebox';
 import { type Route, routesBehind } from '../../http/route.ts';
 import { Id, Nullable, Shape } from '../../http/schema.ts';
 import { activateInSession } from '../../model/sessions/changes.ts';
-import { getUser } from '../../model/users/model.ts';
-import { nameOf } from '../../model/users/names.ts';
 import { reissue } from '../../tokens/reissue.ts';
-import { usableOrganizationIds } from '../callers/rights.ts';
-import { memberDoor, type UserWork, userDoor } from './door.ts';
+import { memberDoor, type UserWork } from './door.ts';
 import { RoleWord } from './views.ts';
 
 const TAG = 'Self-service: the caller';
@@ -53,23 +50,6 @@ export const activeRoutes: Route[] = [
         role: work.role,
         ...(await tokensWithActive(work, active_org_id, true)),
       };
-    },
-  }),
-  routesBehind(userDoor, TAG)('GET', '/users/me', {
-    name: 'getMe',
-    summary: 'Read the caller, and the organization that they last activated',
-    right: 'any user',
-    response: Shape({
-      id: Id('usr'),
-      email: Type.String(),
-      email_verified: Type.Boolean(),
-      name: Nullable(Type.String()),
-      active_org_id: Nullable(Id('org')),
-    }),
-    async handle({ work }) {
-      const { id, email, email_verified, profile } = await getUser(work, { user_id: work.caller.userId }, false);
-      const active = (await usableOrganizationIds(work)).find((orgId) => orgId === work.caller.activeOrgId);
-      return { id, email, email_verified, name: nameOf(profile), active_org_id: active ?? null };
     },
   }),
 ];

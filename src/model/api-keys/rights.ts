@@ -6,6 +6,8 @@ const RESOURCES = [
   'issuers.clients',
   'issuers.agents',
   'issuers.organizations',
+  'issuers.social-providers',
+  'issuers.mail-templates',
 ] as const;
 
 const RIGHTS = [

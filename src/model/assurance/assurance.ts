@@ -20,7 +20,10 @@ export interface Assurance {
   connection?: { key: ConnectionKey; trustMfa: boolean; bound: string[] };
 }
 
-const ANY_METHOD: LoginMethod[] = ['password', 'magic_link', 'passkey'];
+/** Unless it lists some, an organization takes every method. Operators get in socially only by choice. */
+export function allowedMethods(rules: Assurance | null): LoginMethod[] {
+  return rules?.methods ?? ['password', 'magic_link', 'passkey', ...(rules?.superAdmin ? [] : (['social'] as const))];
+}
 
 export const STEPS = ['sso_required', 'login_method_not_allowed', 'mfa_required'] as const;
 export type Step = (typeof STEPS)[number];
@@ -50,8 +53,7 @@ export function missingStep(rules: Assurance | null, { email, methods }: SignIn)
   if (connection?.bound.includes(domainOf(email))) return 'sso_required';
   // Another organization's connection shows no more than control of the address, and never opens the super-admin one.
   const counted = methods.map((method) => (isConnection(method) && !rules.superAdmin ? 'magic_link' : method));
-  const allowed = rules.methods ?? ANY_METHOD;
-  if (!allowed.some((method) => counted.includes(method))) return 'login_method_not_allowed';
+  if (!allowedMethods(rules).some((method) => counted.includes(method))) return 'login_method_not_allowed';
   return rules.mfa && !isMultiFactor(methods) ? 'mfa_required' : undefined;
 }
 
@@ -61,7 +63,7 @@ export function signInsHeldBack(before: Assurance | null, after: Assurance | nul
   const [was, is] = [before?.connection, after.connection];
   // An access token does not show its user's address.
   if (is?.bound.some((domain) => !was?.bound.includes(domain))) return ['user_entry'];
-  const dropped = (before?.methods ?? ANY_METHOD).filter((method) => !(after.methods ?? ANY_METHOD).includes(method));
+  const dropped = allowedMethods(before).filter((method) => !allowedMethods(after).includes(method));
   const heldBack = dropped.map((method): Outdated => `amr:${AMR[method]?.[0]}`);
   if (dropped.includes('magic_link') || (was && (was.key !== is?.key || (was.trustMfa && !is.trustMfa))))
     heldBack.push('amr:fed');
@@ -69,11 +71,12 @@ export function signInsHeldBack(before: Assurance | null, after: Assurance | nul
   return heldBack;
 }
 
-// RFC 8176 has no value for a mailed link or for federation; `pop` is from OpenID's EAP profile.
+// RFC 8176 has no value for a mailed link, a social sign-in or federation; `pop` is from OpenID's EAP profile.
 const AMR: Record<string, string[]> = {
   password: ['pwd'],
   magic_link: ['email'],
   passkey: ['pop', 'user'],
+  social: ['social', 'fed'],
   totp: ['otp'],
   recovery_code: ['otp'],
 };

@@ -81,7 +81,7 @@ export function defaultSettings(type: ClientType): ClientSettings {
     refresh_token_ttl: 7 * 24 * 60 * 60,
     refresh_grace: 10,
     first_party: true,
-    organizations: { mode: 'all', ids: [], include: [], flat_claim: null },
+    organizations: { mode: 'all', ids: [], include: [], select: 'off', flat_claim: null },
   };
 }
 

@@ -25,6 +25,10 @@ const claimSetting = {
   mode: Choice(['all', 'allowlist', 'none']),
   ids: Type.Array(Id('org'), { maxItems: 1000, description: 'The organizations that allowlist lets through.' }),
   include: Type.Array(Choice(['name', 'slug', 'groups']), { maxItems: 3 }),
+  select: Choice(['off', 'ensure', 'required'], {
+    description:
+      'ensure asks a user who has no organization to get one. required has every user pick one, which is pinned.',
+  }),
   flat_claim: Nullable(
     Type.String({
       pattern: '^[A-Za-z][\\w:./-]{0,99}$',

@@ -20,6 +20,8 @@ export function mergeSettings(type: ClientType, current: ClientSettings, changes
   checkEach(settings, 'allowed_origins', originProblem);
   const entrance = settings.initiate_login_uri && redirectProblem('web', settings.initiate_login_uri);
   if (entrance) throw invalidField('initiate_login_uri', entrance);
+  if (settings.organizations.mode === 'none' && settings.organizations.select !== 'off')
+    throw invalidField('organizations.select', 'must be off for a client that sees no organizations');
   if (isClaimNameInUse(settings.organizations.flat_claim ?? ''))
     throw invalidField('organizations.flat_claim', 'is the name of another claim');
   return settings;

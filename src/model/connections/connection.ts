@@ -94,7 +94,7 @@ export function isUsable(organization: Connected): boolean {
 /** The address of the discovery document will do for an issuer, and Entra ID's may have a query. */
 export const DISCOVERY_PATH = /\/\.well-known\/openid-configuration\/?(\?[^#]*)?$/;
 
-function issuerProblem({ outboundAllow }: Settings, issuer: string): string | undefined {
+export function issuerProblem({ outboundAllow }: Settings, issuer: string): string | undefined {
   return /[?#]/.test(issuer.replace(DISCOVERY_PATH, ''))
     ? 'must have no query'
     : outboundProblem(outboundAllow, issuer);

@@ -1,11 +1,10 @@
 import { ApiError } from '../../http/errors.ts';
 import { type Envelope, TooMuchMail, UNPROVEN_INVITATIONS } from '../../platform/mail-bounds.ts';
-import { chooseLocale, formatTime, translator } from '../../platform/messages.ts';
+import { chooseLocale, formatTime } from '../../platform/messages.ts';
 import { addressGroup } from '../../platform/networks.ts';
-import { sendLetter } from '../branding/letter.ts';
 import { issuerUrl, settingsOf } from '../issuers/model.ts';
-import { brandOf } from '../organizations/brand.ts';
-import { displayName, type OrganizationWork } from '../organizations/model.ts';
+import { sendLetter } from '../mail/letter.ts';
+import type { OrganizationWork } from '../organizations/model.ts';
 import { sessionsOf } from '../sessions/model.ts';
 import { isUnproven, usersOf } from '../users/model.ts';
 import { type Invitation, inviterName, tokenPurpose } from './model.ts';
@@ -22,25 +21,15 @@ export async function mailInvitation(work: OrganizationWork, invitation: Invitat
   const base = ownBase?.replace(/\/+$/, '') ?? issuerUrl(work.settings, issuer.id);
   const token = work.vault.unseal(tokenPurpose(invitation.id), invitation.token);
   const locale = chooseLocale([organization.default_locale]);
-  const t = translator(locale);
-  const inviter = inviterName(invitation);
-  const names = { organization: displayName(organization), inviter: inviter ?? '' };
-  const letter = {
-    brand: brandOf(issuer, organization),
-    locale,
-    subject: t('invitation.title', names),
-    lead: t(inviter ? 'invitation.leadFrom' : 'invitation.lead', names),
-    quote: invitation.message ?? organization.details.invitation_message,
-    action: { label: t('mail.invitation.action'), url: `${base}${INVITATION_PATH}?token=${token}` },
-    footnote: t('mail.footnote', { time: formatTime(locale, invitation.expires_at) }),
+  const values = {
+    link: `${base}${INVITATION_PATH}?token=${token}`,
+    inviter: inviterName(invitation),
+    message: invitation.message ?? organization.details.invitation_message,
+    expires: formatTime(locale, invitation.expires_at),
   };
-  const envelope = {
-    issuerId: issuer.id,
-    ...(await originOf(work)),
-    to: invitation.email_invited,
-  };
+  const envelope = { ...(await originOf(work)), to: invitation.email_invited };
   try {
-    await sendLetter(work, envelope, () => letter);
+    await sendLetter(work, envelope, () => ({ kind: 'invitation', locale, organization, values }));
   } catch (error) {
     if (!(error instanceof TooMuchMail)) throw error;
     const Refusal = error.party === 'recipient' ? AddressFull : ApiError;
@@ -63,7 +52,7 @@ async function originOf(work: OrganizationWork): Promise<Pick<Envelope, 'kind' |
   return { kind: 'unproven invitation', sender: session?.ip ? `sign-ups at ${addressGroup(session.ip)}` : sender };
 }
 
-function reasonFor({ party }: TooMuchMail, { kind, to }: Envelope): string {
+function reasonFor({ party }: TooMuchMail, { kind, to }: Pick<Envelope, 'kind' | 'to'>): string {
   if (party === 'recipient') return `Too much mail has gone to ${to}. Try again later.`;
   return kind === 'unproven invitation'
     ? `Verify your own address to send more than ${UNPROVEN_INVITATIONS} invitations a day.`

@@ -51,7 +51,7 @@ export async function openInvitation(
   return organization && invitation && { work: { ...outer, organization }, invitation };
 }
 
-export function inviterName({ inviter }: Invitation): string | undefined {
+export function inviterName({ inviter }: Pick<Invitation, 'inviter'>): string | undefined {
   return [inviter?.name, inviter?.email].find((name): name is string => typeof name === 'string' && name !== '');
 }
 

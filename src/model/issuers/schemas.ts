@@ -2,7 +2,10 @@ import Type, { type Static } from 'typebox';
 import { Choice, Id, Name, Nullable, optional, Shape, Time, timestamps, WebUrl } from '../../http/schema.ts';
 import { Branding, BrandingChanges } from '../branding/schemas.ts';
 
-export const LoginMethods = Type.Array(Choice(['password', 'magic_link', 'passkey']), { minItems: 1, maxItems: 3 });
+export const LoginMethods = Type.Array(Choice(['password', 'magic_link', 'passkey', 'social']), {
+  minItems: 1,
+  maxItems: 4,
+});
 export type LoginMethod = Static<typeof LoginMethods>[number];
 
 export const settings = {
@@ -16,6 +19,10 @@ export const settings = {
   dynamic_registration: Type.Boolean({ description: 'Whether anyone may register a third-party client (RFC 7591).' }),
   key_rotation_days: Nullable(Type.Integer({ minimum: 7, maximum: 3650, description: 'Null rotates only on demand.' })),
   login_methods: LoginMethods,
+  mailed_codes: Type.Boolean({ description: 'Whether a magic link’s mail also has a six-digit code.' }),
+  require_verified_email: Type.Boolean({ description: 'Whether a sign-in needs a verified address.' }),
+  address_change: Type.Boolean({ description: 'Whether users may change their own address.' }),
+  account_deletion: Type.Boolean({ description: 'Whether users may delete their own account.' }),
   invitation_base_url: Nullable(WebUrl),
   app_url: Nullable(WebUrl),
 };

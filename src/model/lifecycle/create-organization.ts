@@ -89,6 +89,7 @@ export function blank(issuerId: string): Organization {
     default_member_scopes: ['member'],
     scopes: [],
     invitation_enabled: true,
+    domain_join: 'off',
     security: {},
     sso: NO_CONNECTION,
     sso_secret: null,

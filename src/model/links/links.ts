@@ -3,9 +3,10 @@ import { type Rows, rowsOf } from '../../platform/database.ts';
 import { hashSecret, newSecret } from '../../platform/secrets.ts';
 import type { IssuerWork } from '../issuers/model.ts';
 import type { Site } from '../sites/site.ts';
+import { turnCodesOn } from './codes.ts';
 
 /** Each purpose is also the path of the page that the link opens. */
-export type MailedPurpose = '/reset-password' | '/magic-link' | '/verify-email';
+export type MailedPurpose = '/reset-password' | '/magic-link' | '/verify-email' | '/confirm-email';
 export type LinkPurpose = MailedPurpose | '/console/welcome';
 
 /** A one-time link that proves an address. The one that makes the first operator has none. */
@@ -21,6 +22,8 @@ export interface Link {
   created_at: number;
   expires_at: number;
   used_at: number | null;
+  /** It was reached by its code, and not opened. */
+  byCode?: true;
 }
 
 interface NewLink extends Pick<Link, 'purpose' | 'email' | 'user_id'> {
@@ -49,10 +52,12 @@ export function findLink(work: IssuerWork, site: Site, purpose: LinkPurpose, tok
 }
 
 /** One conditional write decides who used it. Its fellows, sent to the same address for the same purpose, go too. */
-export async function spendLink(work: IssuerWork, { hash, email, purpose }: Link): Promise<boolean> {
+export async function spendLink(work: IssuerWork, { hash, email, purpose, byCode }: Link): Promise<boolean> {
   const spent = await linksOf(work)
     .where({ email, purpose, used_at: null })
     .update({ used_at: now() })
     .returning('hash');
-  return spent.some((link) => link.hash.equals(hash));
+  const isOurs = spent.some((link) => link.hash.equals(hash));
+  if (isOurs && !byCode) await turnCodesOn(work, email);
+  return isOurs;
 }

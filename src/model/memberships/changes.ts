@@ -17,6 +17,7 @@ import {
   requireOpen,
 } from '../organizations/model.ts';
 import { usersOf } from '../users/model.ts';
+import { rememberDeparture } from './departures.ts';
 import { rememberLeaver } from './leavers.ts';
 import { type DirectoryColumns, findMember, getMember, type Member, type Membership, presentMember } from './model.ts';
 import { startAfreshAsOperator } from './new-operator.ts';
@@ -47,6 +48,11 @@ export async function addMember(
   };
   await work.db('memberships').insert({ ...membership, ...fromDirectory });
   await countMembers(work, +1);
+  if (!isAgent)
+    await work
+      .db('join_requests')
+      .where({ ...ownedBy(work), user_id: member_id, status: 'pending' })
+      .delete();
   if (organization.is_super_admin && !isAgent) await startAfreshAsOperator(work, member_id);
   const member = await getMember(work, membership);
   await recordEvent(work, 'organization.membership.created', presentMember(member), organization.id);
@@ -124,7 +130,12 @@ export async function removeMember(work: OrganizationWork, member: Member): Prom
     .delete();
   await countMembers(work, -1);
   await rememberLeaver(work, member);
-  if (member.email) await revokeInvitationTo(work, member.email);
+  if (member.email) {
+    await revokeInvitationTo(work, member.email);
+    // Deleting one's account must not shed a suspension.
+    const byChoice = work.actor.id === member.member_id && member.status === 'active';
+    await rememberDeparture(work, { id: member.member_id, email: member.email }, byChoice);
+  }
   await withdrawOffers(work, member);
   await recordEvent(work, 'organization.membership.deleted', presentMember(member), work.organization.id);
 }

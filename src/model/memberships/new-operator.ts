@@ -1,6 +1,7 @@
 import { removeAllFactors } from '../factors/factors.ts';
 import type { IssuerWork } from '../issuers/model.ts';
 import { endAllSessions } from '../sessions/changes.ts';
+import { socialLinksOf } from '../social/model.ts';
 import { saveUser } from '../users/changes.ts';
 import { getUser } from '../users/model.ts';
 import { forgetProvidersWord } from '../users/providers-word.ts';
@@ -10,6 +11,7 @@ export async function startAfreshAsOperator(work: IssuerWork, userId: string): P
   const user = await getUser(work, { user_id: userId }, true);
   if (user.on_providers_word.includes('factors')) await removeAllFactors(work, user);
   if (user.on_providers_word.includes('password')) await saveUser(work, user, { password_hash: null });
+  if (user.on_providers_word.includes('social')) await socialLinksOf(work).where({ user_id: user.id }).delete();
   await endAllSessions(work, user.id, 'made_operator');
-  await forgetProvidersWord(work, user, 'address', 'password', 'factors');
+  await forgetProvidersWord(work, user, 'address', 'password', 'factors', 'social');
 }

@@ -2,8 +2,9 @@ import * as client from 'openid-client';
 import type { JsonObject } from '../../platform/json.ts';
 import type { AuthMethod } from '../connections/schemas.ts';
 import { type Arrival, type Departure, type Journey, SsoFailure } from '../sso/protocol.ts';
-import { discover, type Registration } from './discovery.ts';
+import { configure, discover, type Registration } from './discovery.ts';
 import { failure, refusalIn, statusOf } from './errors.ts';
+import { redeem } from './redeem.ts';
 import { verifySignature } from './signature.ts';
 
 const USERINFO_PATIENCE_SECONDS = 5;
@@ -23,38 +24,42 @@ export async function beginCodeFlow(
   scopes: string[],
   { state, email, fresh }: Departure,
 ): Promise<Journey> {
-  const config = await discover(registration).catch(unreachable);
-  const kept = { state, nonce: client.randomNonce(), verifier: client.randomPKCECodeVerifier() };
-  const parameters = {
-    redirect_uri: registration.redirectUri,
+  const config = configure(registration, await discover(registration).catch(unreachable));
+  return authorize(config, registration, state, {
     scope: [...new Set(['openid', ...scopes])].join(' '),
-    state,
-    nonce: kept.nonce,
-    code_challenge: await client.calculatePKCECodeChallenge(kept.verifier),
-    code_challenge_method: 'S256',
+    nonce: client.randomNonce(),
     ...(email && { login_hint: email }),
     ...(fresh && { prompt: 'login' }),
+  });
+}
+
+export async function authorize(
+  config: client.Configuration,
+  { redirectUri }: Pick<Registration, 'redirectUri'>,
+  state: string,
+  parameters: Record<string, string>,
+): Promise<Journey> {
+  const kept = { state, nonce: parameters.nonce ?? '', verifier: client.randomPKCECodeVerifier() };
+  const pkce = {
+    code_challenge: await client.calculatePKCECodeChallenge(kept.verifier),
+    code_challenge_method: 'S256',
   };
   try {
-    return { url: client.buildAuthorizationUrl(config, parameters).href, kept };
+    return {
+      url: client.buildAuthorizationUrl(config, { redirect_uri: redirectUri, state, ...pkce, ...parameters }).href,
+      kept,
+    };
   } catch (error) {
     throw failure('invalid', error);
   }
 }
 
-export async function finishCodeFlow(registration: Registration, { query, kept }: Arrival): Promise<Redeemed> {
-  const { secret, authMethod, redirectUri } = registration;
-  let method: AuthMethod;
-  const config = await discover(registration, (...request) => authentication(method, secret)(...request)).catch(
-    unreachable,
-  );
-  const redeemBy = (chosen: AuthMethod) => {
-    method = chosen;
-    const checks = { expectedState: kept.state, expectedNonce: kept.nonce, pkceCodeVerifier: kept.verifier };
-    return client.authorizationCodeGrant(config, new URL(`${redirectUri}?${query}`), checks);
-  };
+export async function finishCodeFlow(registration: Registration, arrival: Arrival): Promise<Redeemed> {
+  const { secret, authMethod } = registration;
+  const server = await discover(registration).catch(unreachable);
+  const redeemBy = (method: AuthMethod) => redeem(registration, server, authentication(method, secret), arrival);
   // In the body wherever that is allowed: providers disagree on how a secret is encoded for Basic.
-  const [first, other] = config.serverMetadata().token_endpoint_auth_methods_supported?.includes('client_secret_post')
+  const [first, other] = server.token_endpoint_auth_methods_supported?.includes('client_secret_post')
     ? (['client_secret_post', 'client_secret_basic'] as const)
     : (['client_secret_basic', 'client_secret_post'] as const);
   try {
@@ -65,8 +70,8 @@ export async function finishCodeFlow(registration: Registration, { query, kept }
     });
     const claims = tokens.claims();
     if (!claims || !tokens.id_token) throw new Error('There is no ID token');
-    await verifySignature(registration, config, tokens.id_token);
-    return { claims, userinfo: () => userinfoOf(config, tokens.access_token, claims.sub) };
+    await verifySignature(registration, server, tokens.id_token);
+    return { claims, userinfo: () => userinfoOf(configure(registration, server), tokens.access_token, claims.sub) };
   } catch (error) {
     throw failure('invalid', error);
   }

@@ -7,7 +7,7 @@ import { type Assertion, assertionOf, type Protocol, type Sourced, SsoFailure } 
 import { beginCodeFlow, finishCodeFlow } from './code-flow.ts';
 import type { Registration } from './discovery.ts';
 
-const GOOGLE = 'https://accounts.google.com';
+const GOOGLE = ['https://accounts.google.com', 'accounts.google.com'];
 // A distributed claim's source can hold an access token.
 const NOT_SHOWN = /^(nonce|_claim_sources)$|_hash$|token$/i;
 const MAIL = ['email', 'mail', 'emails'];
@@ -57,7 +57,7 @@ export function toAssertion(connection: Connection, claims: JsonObject): Asserti
     throw new SsoFailure('address', `The provider says that the address is not verified. ${advice}`);
   }
   // Anyone can make a personal Google account with a work address, and keep it after leaving. Only Workspace has hd.
-  if (claims.iss === GOOGLE && !read('hd')[0])
+  if (GOOGLE.includes(String(claims.iss)) && !read('hd')[0])
     throw new SsoFailure('address', 'This is not a Google Workspace account.');
 
   // Entra ID's word that the tenant does not own the domain of the user's mail. It does own that of their sign-in name.

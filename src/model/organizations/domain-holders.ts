@@ -32,5 +32,10 @@ export function binds({ sso, status }: Organization): boolean {
 }
 
 export async function anyConnection(work: IssuerWork): Promise<boolean> {
-  return (await work.db('sso_domains').where({ issuer_id: work.issuer.id }).first('domain')) !== undefined;
+  const connected = work
+    .db('sso_domains as d')
+    .join('organizations as o', { 'o.issuer_id': 'd.issuer_id', 'o.id': 'd.org_id' })
+    .where('d.issuer_id', work.issuer.id)
+    .whereRaw(`o.sso->'enabled' = 'true'`);
+  return (await connected.first('d.domain')) !== undefined;
 }

@@ -1,4 +1,4 @@
-import { conflict } from '../../http/errors.ts';
+import { conflict, invalidField } from '../../http/errors.ts';
 import { mergeMetadata, replaceClaims } from '../../http/validate.ts';
 import { given, mergePatch } from '../../platform/json.ts';
 import { checkCustomCss } from '../branding/css.ts';
@@ -28,13 +28,15 @@ export async function withFields(
 ): Promise<Organization> {
   const name = fields.name === undefined ? current.name : (fields.name?.trim() ?? null);
   const claims = replaceClaims(current.claims, fields.claims);
-  const { invitation_enabled, default_locale, default_login_methods } = fields;
+  const { invitation_enabled, domain_join, default_locale, default_login_methods } = fields;
+  if (current.is_super_admin && (domain_join ?? 'off') !== 'off')
+    throw invalidField('domain_join', 'must be off for the super-admin organization');
   const { logo_url, ...branding } = fields.branding ?? {};
   checkCustomCss(fields.branding?.custom_css, 'custom_css');
   const changedDetails = Object.entries(fields).filter(([field, value]) => field in details && value !== undefined);
   return {
     ...current,
-    ...given({ invitation_enabled, default_locale, default_login_methods }),
+    ...given({ invitation_enabled, domain_join, default_locale, default_login_methods }),
     ...(await limitsAfter(work, current, fields)),
     branding: mergePatch(current.branding, branding),
     name,

@@ -35,6 +35,7 @@ export interface Organization {
   default_member_scopes: string[];
   scopes: string[];
   invitation_enabled: boolean;
+  domain_join: OrganizationView['domain_join'];
   security: { mfa_required?: boolean };
   sso: Connection;
   sso_secret: Buffer | null;

@@ -56,6 +56,9 @@ export const rules = {
   default_member_scopes: Scopes({ description: 'For a member who is added with no scopes.' }),
   scopes: Scopes({ description: 'What its own admins may hand out beside owner, admin and member.' }),
   invitation_enabled: Type.Boolean(),
+  domain_join: Choice(['off', 'request', 'auto'], {
+    description: 'Whether people with a proved address on its verified domains may join, or ask to.',
+  }),
   claims: FreeObject(1024, { description: 'Shown in its entry in every token. 20 keys and 1 KB at most.' }),
   metadata: Metadata,
   public_metadata: Metadata,

@@ -10,7 +10,7 @@ import type { Organization } from '../organizations/model.ts';
 import { arrivalOf, type Site, siteUrl } from './site.ts';
 
 const ANYWHERE = /^\/(assets\/|healthz$|readyz$|tls-permission$)/;
-const NOT_AT_CUSTOM_DOMAINS = /^\/(api\/admin|console|account)(\/|$)/;
+const NOT_AT_CUSTOM_DOMAINS = /^\/(api\/admin|console|account|social|join)(\/|$)/;
 
 /** Puts the issuer's id in front of the path when the request names its issuer some other way. */
 export function resolveIssuer(platform: Platform): Middleware {

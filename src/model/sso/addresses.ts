@@ -5,6 +5,7 @@ import { factorsOf } from '../factors/factors.ts';
 import { findMember, isShared } from '../memberships/model.ts';
 import { effectiveScopes } from '../memberships/scopes.ts';
 import type { OrganizationWork } from '../organizations/model.ts';
+import { socialLinksOf } from '../social/model.ts';
 import { claimAddress, updateUser } from '../users/changes.ts';
 import type { User } from '../users/model.ts';
 import { findUserByEmail, isUnproven } from '../users/model.ts';
@@ -50,6 +51,7 @@ export async function moveOnProvidersWord(work: OrganizationWork, user: User, em
   const held = [
     ...(moved.password_hash ? (['password'] as const) : []),
     ...((await factorsOf(work, user.id).first()) ? (['factors'] as const) : []),
+    ...((await socialLinksOf(work).where({ user_id: user.id }).first()) ? (['social'] as const) : []),
   ];
   await noteProvidersWord(work, moved, 'address', ...held);
 }

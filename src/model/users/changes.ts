@@ -9,13 +9,24 @@ import { mergePatch } from '../../platform/json.ts';
 import type { IssuerWork } from '../issuers/model.ts';
 import { protectOperator } from '../organizations/super-admin.ts';
 import { endAllSessions } from '../sessions/changes.ts';
-import { getUser, isUnproven, presentUser, requireEmail, requireNewEmail, type User } from './model.ts';
+import { getUser, isUnproven, presentUser, requireEmail, requireNewEmail, type User, usersOf } from './model.ts';
 import type { NewUser, UserChanges } from './schemas.ts';
 
 export const DUPLICATES = { users_email: 'A user with this email address already exists.' };
 
 /** The password arrives hashed, since hashing is too slow to do inside a transaction. */
-type Hashed<Fields> = Omit<Fields, 'password'>;
+type Hashed<Fields> = Omit<Fields, 'password'> & { email_proved_at?: number };
+
+/** The fields of an address whose mailbox has just been proved. */
+export const provedNow = (): { email_verified: true; email_proved_at: number } => ({
+  email_verified: true,
+  email_proved_at: now(),
+});
+
+/** For an operator's own request, in which calling the address verified vouches for it. */
+export function vouching<Fields extends { email_verified?: boolean }>(fields: Fields): Fields {
+  return fields.email_verified ? { ...fields, ...provedNow() } : fields;
+}
 
 export function draftUser(work: IssuerWork, fields: Hashed<NewUser>, selfRegistered: boolean): User {
   return {
@@ -23,6 +34,7 @@ export function draftUser(work: IssuerWork, fields: Hashed<NewUser>, selfRegiste
     id: newId('usr'),
     email: requireNewEmail(fields.email, 'email'),
     email_verified: fields.email_verified ?? false,
+    email_proved_at: fields.email_proved_at ?? null,
     self_registered: selfRegistered,
     once_verified: fields.email_verified ?? false,
     on_providers_word: [],
@@ -52,6 +64,9 @@ export async function updateUser(work: IssuerWork, user: User, changes: Hashed<U
   const saved = await saveUser(work, user, {
     email,
     email_verified: changes.email_verified ?? (user.email_verified && email === user.email),
+    email_proved_at:
+      changes.email_proved_at ??
+      (email === user.email && changes.email_verified !== false ? user.email_proved_at : null),
     password_hash: changes.password_hash ?? user.password_hash,
     profile: mergePatch(user.profile, changes.profile),
     metadata: mergeMetadata(user.metadata, changes.metadata),
@@ -82,10 +97,18 @@ export async function claimAddress(work: IssuerWork, user: User): Promise<User> 
   });
 }
 
+/** For whoever has just shown both that the mailbox is theirs and that the account is, so nothing is taken from it. */
+export async function noteMailboxProved(work: IssuerWork, user: User): Promise<User> {
+  if (!user.email_verified) return saveUser(work, user, provedNow());
+  // No caller can see this, so it has no event and no new ETag.
+  await usersOf(work).where({ id: user.id }).update(provedNow());
+  return { ...user, ...provedNow() };
+}
+
 /** Takes away every way in but the password, which the caller replaces as it saves the account. */
 export async function evictMaker(work: IssuerWork, user: User): Promise<void> {
   await endAllSessions(work, user.id, 'address_claimed');
-  for (const table of ['consents', 'factors', 'recovery_codes', 'sso_links']) {
+  for (const table of ['consents', 'factors', 'recovery_codes', 'sso_links', 'social_links']) {
     await work.db(table).where({ issuer_id: user.issuer_id, user_id: user.id }).delete();
   }
 }

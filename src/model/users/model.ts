@@ -1,5 +1,6 @@
 import { found, invalidField } from '../../http/errors.ts';
 import { isLookAlike, LOOK_ALIKE, normalizeEmail } from '../../platform/addresses.ts';
+import { DAY, now } from '../../platform/clock.ts';
 import { type Rows, rowsOf } from '../../platform/database.ts';
 import type { JsonObject } from '../../platform/json.ts';
 import type { IssuerWork } from '../issuers/model.ts';
@@ -10,9 +11,10 @@ export interface User {
   id: string;
   email: string;
   email_verified: boolean;
+  email_proved_at: number | null;
   self_registered: boolean;
   once_verified: boolean;
-  on_providers_word: ('address' | 'password' | 'factors')[];
+  on_providers_word: ('address' | 'password' | 'factors' | 'social')[];
   password_hash: string | null;
   sign_in_epoch: number;
   profile: Profile;
@@ -32,6 +34,11 @@ export function usersOf({ db, issuer }: IssuerWork, deleted = false): Rows<User>
 /** It signed itself up and never proved an address, so it may be a squatter's. */
 export function isUnproven(user: User): boolean {
   return user.self_registered && !user.email_verified && !user.once_verified;
+}
+
+/** Joining on the strength of an address needs this, since the address may have gone to someone else. */
+export function isFreshlyProved({ email_verified, email_proved_at }: User): boolean {
+  return email_verified && (email_proved_at ?? 0) > now() - DAY;
 }
 
 export async function getUser(work: IssuerWork, { user_id }: { user_id: string }, lock: boolean): Promise<User> {

@@ -29,6 +29,7 @@ export function isUsersOwn({ on_providers_word: marked }: User, methods: SignInM
     password: 'password',
     magic_link: 'address',
     passkey: 'factors',
+    social: 'social',
   };
   return methods.some((method) => restsOn[method] && !marked.includes(restsOn[method]));
 }

@@ -12,18 +12,19 @@ export type Connection = { id: string; enabled: boolean; only: boolean; jit: boo
     given_name?: string | null; family_name?: string | null } | null }; domains: SsoDomain[] };
 export type Organization = { id: string; issuer_id: string; name: string | null; slug: string;
     max_members: number | null; max_services: number | null; tier_id: string | null; default_locale: string | null;
-    default_login_methods: Array<'password' | 'magic_link' | 'passkey'> | null; default_member_scopes: string[];
-    scopes: string[]; invitation_enabled: boolean; claims: Record<string, unknown>; metadata: Record<string, unknown>;
-    public_metadata: Record<string, unknown>; display_name: string | null; description: string | null;
-    logo_url: string | null; org_type: 'business' | 'nonprofit' | 'government' | null;
-    invitation_message: string | null; address: Record<string, unknown> | null; business_details: Record<string,
-    unknown> | null; contact: Record<string, unknown> | null; social_links: Array<Record<string, unknown>>;
-    custom_fields: Record<string, unknown> | null; branding: { company_name?: string; logo_url?: string;
-    favicon_url?: string; primary_color?: string; custom_css?: string }; sso: Connection;
-    custom_domain: { domain: string; verified: boolean; approved: boolean } | null; security: { mfa_required: boolean };
-    status: 'pending' | 'active' | 'suspended' | 'rejected' | 'archived' | 'deleting'; status_at: number;
-    status_reason: string | null; status_by: string | null; is_super_admin: boolean; member_count: number;
-    created_by_user_id: string | null; created_at: number; updated_at: number };
+    default_login_methods: Array<'password' | 'magic_link' | 'passkey' | 'social'> | null;
+    default_member_scopes: string[]; scopes: string[]; invitation_enabled: boolean; domain_join: 'off' | 'request' |
+    'auto'; claims: Record<string, unknown>; metadata: Record<string, unknown>; public_metadata: Record<string,
+    unknown>; display_name: string | null; description: string | null; logo_url: string | null; org_type: 'business' |
+    'nonprofit' | 'government' | null; invitation_message: string | null; address: Record<string, unknown> | null;
+    business_details: Record<string, unknown> | null; contact: Record<string, unknown> | null;
+    social_links: Array<Record<string, unknown>>; custom_fields: Record<string, unknown> | null;
+    branding: { company_name?: string; logo_url?: string; favicon_url?: string; primary_color?: string;
+    custom_css?: string }; sso: Connection; custom_domain: { domain: string; verified: boolean;
+    approved: boolean } | null; security: { mfa_required: boolean }; status: 'pending' | 'active' | 'suspended' |
+    'rejected' | 'archived' | 'deleting'; status_at: number; status_reason: string | null; status_by: string | null;
+    is_super_admin: boolean; member_count: number; created_by_user_id: string | null; created_at: number;
+    updated_at: number };
 export type OrganizationTombstone = { id: string; status: 'deleted'; deleted_at: number };
 export type ErrorBody = { error: 'invalid_request' | 'unauthorized' | 'insufficient_scope' | 'access_denied' |
     'not_found' | 'method_not_allowed' | 'conflict' | 'precondition_failed' | 'payload_too_large' |
@@ -45,6 +46,8 @@ export type Invitation = { id: string; org_id: string; email_invited: string; st
     'declined' | 'expired' | 'revoked'; scopes: string[]; user_title: string | null; message: string | null;
     metadata: Record<string, unknown>; inviter: Record<string, unknown> | null; created_at: number; updated_at: number;
     expires_at: number; accepted_at: number | null; declined_at: number | null; revoked_at: number | null };
+export type JoinRequest = { id: string; org_id: string; user_id: string; email: string; name: string | null;
+    status: 'pending' | 'approved' | 'rejected'; created_at: number; updated_at: number };
 export type ApiKey = { id: string; org_id: string | null; name: string; scopes: string[]; expires_at: number | null;
     created_at: number; updated_at: number };
 export type ApiKeyWithSecret = { id: string; org_id: string | null; name: string; scopes: string[];
@@ -85,18 +88,27 @@ export type Client = { id: string; type: 'web' | 'spa' | 'native' | 'm2m'; org_i
     token_endpoint_auth_method: 'client_secret_basic' | 'client_secret_post' | 'private_key_jwt' | 'none';
     introspects: string[]; refresh_token_ttl: number; refresh_grace: number; first_party: boolean; name: string;
     organizations: { mode: 'all' | 'allowlist' | 'none'; ids: string[]; include: Array<'name' | 'slug' | 'groups'>;
-    flat_claim: string | null }; metadata: Record<string, unknown>; created_at: number; updated_at: number;
-    secret?: string };
+    select: 'off' | 'ensure' | 'required'; flat_claim: string | null }; metadata: Record<string, unknown>;
+    created_at: number; updated_at: number; secret?: string };
 export type Agent = { id: string; scopes: string[]; resources: string[]; response_signature_alg: 'RS256' | 'ES256' |
     'EdDSA'; access_token_ttl: number; access_token_typ: 'at+jwt' | 'JWT'; name: string; organizations: { mode: 'all' |
-    'allowlist' | 'none'; ids: string[]; include: Array<'name' | 'slug' | 'groups'>; flat_claim: string | null };
-    metadata: Record<string, unknown>; created_at: number; updated_at: number; secret?: string };
+    'allowlist' | 'none'; ids: string[]; include: Array<'name' | 'slug' | 'groups'>; select: 'off' | 'ensure' |
+    'required'; flat_claim: string | null }; metadata: Record<string, unknown>; created_at: number; updated_at: number;
+    secret?: string };
 export type Issuer = { id: string; account_id: string; name: string; issuer_url: string; status: 'active' | 'deleted';
     settings: { signup: 'open' | 'invite_only'; organization_approval: boolean; max_organizations_per_user: number;
     dynamic_registration: boolean; key_rotation_days: number | null; login_methods: Array<'password' | 'magic_link' |
-    'passkey'>; invitation_base_url: string | null; app_url: string | null; branding: { company_name?: string;
-    logo_url?: string; favicon_url?: string; primary_color?: string; custom_css?: string } }; created_at: number;
-    updated_at: number; deleted_at: number | null };
+    'passkey' | 'social'>; mailed_codes: boolean; require_verified_email: boolean; address_change: boolean;
+    account_deletion: boolean; invitation_base_url: string | null; app_url: string | null;
+    branding: { company_name?: string; logo_url?: string; favicon_url?: string; primary_color?: string;
+    custom_css?: string } }; created_at: number; updated_at: number; deleted_at: number | null };
+export type SocialProvider = { id: string; type: 'google' | 'microsoft' | 'github' | 'oidc'; name: string;
+    client_id: string; enabled: boolean; issuer: string | null; base_url: string | null; trust_email: boolean;
+    redirect_uri: string; created_at: number; updated_at: number };
+export type MailTemplate = { kind: 'invitation' | 'magic_link' | 'password_reset' | 'verification' | 'code' |
+    'password_changed' | 'factor_added' | 'provider_linked' | 'address_changed' | 'join_request' | 'join_approved' |
+    'certificate_expiring' | 'metadata_failing'; locale: 'en' | 'de' | 'fr' | 'es'; subject: string; text: string;
+    html: string; custom: boolean; variables: string[]; updated_at: number };
 export type SigningKey = { kid: string; alg: string; status: 'next' | 'signing' | 'retiring'; signs_from: number;
     retires_at: number | null };
 export type Event = { id: string; type: 'organization.created' | 'organization.updated' | 'organization.deleted' |
@@ -105,16 +117,18 @@ export type Event = { id: string; type: 'organization.created' | 'organization.u
     'organization.membership.deleted' | 'organization.group.created' | 'organization.group.updated' |
     'organization.group.deleted' | 'organization.invitation.created' | 'organization.invitation.updated' |
     'organization.invitation.resent' | 'organization.invitation.accepted' | 'organization.invitation.declined' |
-    'organization.invitation.revoked' | 'organization.invitation.expired' | 'organization.sso.domain_added' |
+    'organization.invitation.revoked' | 'organization.invitation.expired' | 'organization.join_request.created' |
+    'organization.join_request.approved' | 'organization.join_request.rejected' | 'organization.sso.domain_added' |
     'organization.sso.domain_verified' | 'organization.sso.domain_removed' | 'organization.sso.secret_rotated' |
     'organization.sso.failed' | 'organization.sso.setup_link_created' | 'organization.sso.setup_link_revoked' |
     'organization.sso.conflict' | 'organization.sso.conflict_resolved' | 'organization.sso.certificate_expiring' |
     'organization.sso.metadata_failing' | 'organization.scim.token_created' | 'organization.scim.token_deleted' |
     'user.created' | 'user.updated' | 'user.deleted' | 'client.created' | 'client.updated' | 'client.deleted' |
     'api-key.created' | 'api-key.updated' | 'api-key.deleted' | 'issuer.created' | 'issuer.updated' | 'issuer.deleted' |
-    'tier.created' | 'tier.updated' | 'tier.deleted' | 'session.created' | 'session.terminated';
-    issuer_id: string | null; org_id: string | null; actor: { type: 'api_key' | 'user' | 'directory' | 'setup_link' |
-    'system'; id: string | null }; created_at: number; data: Record<string, unknown> };
+    'social-provider.created' | 'social-provider.updated' | 'social-provider.deleted' | 'mail-template.updated' |
+    'mail-template.deleted' | 'tier.created' | 'tier.updated' | 'tier.deleted' | 'session.created' |
+    'session.terminated'; issuer_id: string | null; org_id: string | null; actor: { type: 'api_key' | 'user' |
+    'directory' | 'setup_link' | 'system'; id: string | null }; created_at: number; data: Record<string, unknown> };
 export type Webhook = { id: string; url: string; name: string | null; events: string[]; enabled: boolean;
     created_at: number; updated_at: number; secret?: string };
 export type Delivery = { id: string; webhook_id: string; event_id: string; event_type: string; status: 'pending' |
@@ -135,6 +149,8 @@ export type Pagination = { total: number; page: number; pageSize: number; totalP
 export type Colleague = { id: string; role: 'owner' | 'admin' | 'member' | null; user_id: string; email: string | null;
     name: string | null; status: 'active' | 'suspended'; scopes: string[]; groups: string[]; user_title: string | null;
     joined_at: string; updated_at: string };
+export type OwnJoinRequest = { id: string; org_id: string; user_id: string; email: string; name: string | null;
+    status: 'pending' | 'approved' | 'rejected'; created_at: string; updated_at: string };
 export type OwnInvitation = { id: string; email: string; role: 'owner' | 'admin' | 'member' | null; status: 'pending' |
     'accepted' | 'declined' | 'expired' | 'revoked'; created_at: string; updated_at: string; expires_at: string };
 export type Service = { id: string; name: string; type: 'web' | 'spa' | 'native' | 'm2m'; redirect_uris: string[];
@@ -144,7 +160,7 @@ export type Service = { id: string; name: string; type: 'web' | 'spa' | 'native'
 export type CustomDomain = { domain: string; verified: boolean; approved: boolean; verification: DnsRecord };
 export type AdminOrganization = { id: string; name: string | null; slug: string; status: 'pending' | 'active' |
     'suspended' | 'rejected' | 'archived' | 'deleting'; statusReason: string | null; isSuperAdmin: boolean;
-    defaultLocale: string; defaultLoginMethods: Array<'password' | 'magic_link' | 'passkey'> | null;
+    defaultLocale: string; defaultLoginMethods: Array<'password' | 'magic_link' | 'passkey' | 'social'> | null;
     logoUrl: string | null; faviconUrl: string | null; primaryColor: string | null; companyName: string | null;
     customCss: string | null; memberCount: number; tierId: string | null; maxServices: number | null;
     maxUsers: number | null; customDomain: string | null; domainVerified: boolean; domainApproved: boolean;
@@ -170,9 +186,10 @@ export interface Operations {
   /** Create an organization */
   createOrganization: [InIssuer & { body?: { name?: string | null; slug?: string; max_members?: number | null;
     max_services?: number | null; tier_id?: string | null; default_locale?: string | null;
-    default_login_methods?: Array<'password' | 'magic_link' | 'passkey'> | null; default_member_scopes?: string[];
-    scopes?: string[]; invitation_enabled?: boolean; claims?: Record<string, unknown> | null; metadata?: Record<string,
-    unknown>; public_metadata?: Record<string, unknown>; display_name?: string | null; description?: string | null;
+    default_login_methods?: Array<'password' | 'magic_link' | 'passkey' | 'social'> | null;
+    default_member_scopes?: string[]; scopes?: string[]; invitation_enabled?: boolean; domain_join?: 'off' | 'request' |
+    'auto'; claims?: Record<string, unknown> | null; metadata?: Record<string, unknown>;
+    public_metadata?: Record<string, unknown>; display_name?: string | null; description?: string | null;
     logo_url?: string | null; org_type?: 'business' | 'nonprofit' | 'government' | null;
     invitation_message?: string | null; address?: Record<string, unknown> | null; business_details?: Record<string,
     unknown> | null; contact?: Record<string, unknown> | null; social_links?: Array<Record<string, unknown>>;
@@ -193,9 +210,10 @@ export interface Operations {
   /** Update, suspend or reactivate an organization */
   updateOrganization: [InIssuer & { org_id: string; body?: { name?: string | null; slug?: string;
     max_members?: number | null; max_services?: number | null; tier_id?: string | null; default_locale?: string | null;
-    default_login_methods?: Array<'password' | 'magic_link' | 'passkey'> | null; default_member_scopes?: string[];
-    scopes?: string[]; invitation_enabled?: boolean; claims?: Record<string, unknown> | null; metadata?: Record<string,
-    unknown>; public_metadata?: Record<string, unknown>; display_name?: string | null; description?: string | null;
+    default_login_methods?: Array<'password' | 'magic_link' | 'passkey' | 'social'> | null;
+    default_member_scopes?: string[]; scopes?: string[]; invitation_enabled?: boolean; domain_join?: 'off' | 'request' |
+    'auto'; claims?: Record<string, unknown> | null; metadata?: Record<string, unknown>;
+    public_metadata?: Record<string, unknown>; display_name?: string | null; description?: string | null;
     logo_url?: string | null; org_type?: 'business' | 'nonprofit' | 'government' | null;
     invitation_message?: string | null; address?: Record<string, unknown> | null; business_details?: Record<string,
     unknown> | null; contact?: Record<string, unknown> | null; social_links?: Array<Record<string, unknown>>;
@@ -261,6 +279,15 @@ export interface Operations {
   revokeInvitation: [InIssuer & { org_id: string; invitation_id: string }, undefined];
   /** Mail a pending invitation again, with the same link */
   resendInvitation: [InIssuer & { org_id: string; invitation_id: string }, undefined];
+  /** List requests to join by domain: those that are pending, unless told */
+  listJoinRequests: [InIssuer & { org_id: string; query?: { limit?: number; cursor?: string; status?: 'pending' |
+    'approved' | 'rejected' } }, { data: JoinRequest[]; has_more: boolean; next_cursor: string | null }];
+  /** Read a request to join */
+  getJoinRequest: [InIssuer & { org_id: string; join_request_id: string }, { data: JoinRequest }];
+  /** Make the user a member, with default_member_scopes */
+  approveJoinRequest: [InIssuer & { org_id: string; join_request_id: string }, { data: JoinRequest }];
+  /** Refuse the user, who cannot ask again */
+  rejectJoinRequest: [InIssuer & { org_id: string; join_request_id: string }, { data: JoinRequest }];
   /** List an organization’s keys */
   listOrganizationKeys: [InIssuer & { org_id: string; query?: { limit?: number; cursor?: string } }, { data: ApiKey[];
     has_more: boolean; next_cursor: string | null }];
@@ -281,7 +308,7 @@ export interface Operations {
     expires_at: number | null }];
   /** Claim a domain, and get the DNS record that proves it */
   addSsoDomain: [InIssuer & { org_id: string; body: { domain: string } }, { data: SsoDomain }];
-  /** Look for the DNS record. Once it is found, addresses on the domain go to the provider */
+  /** Look for the DNS record. Once it is found, the domain serves single sign-on, the directory and joining */
   verifySsoDomain: [InIssuer & { org_id: string; domain: string }, { data: { verified: boolean; error?: string } }];
   /** Remove a domain, verified or not */
   removeSsoDomain: [InIssuer & { org_id: string; domain: string }, undefined];
@@ -353,8 +380,8 @@ export interface Operations {
     unknown> | null; jwks_uri?: string | null; token_endpoint_auth_method?: 'client_secret_basic' |
     'client_secret_post' | 'private_key_jwt' | 'none'; introspects?: string[]; refresh_token_ttl?: number;
     refresh_grace?: number; first_party?: boolean; metadata?: Record<string, unknown>; organizations?: { mode?: 'all' |
-    'allowlist' | 'none'; ids?: string[]; include?: Array<'name' | 'slug' | 'groups'>; flat_claim?: string | null } } },
-    { data: Client }];
+    'allowlist' | 'none'; ids?: string[]; include?: Array<'name' | 'slug' | 'groups'>; select?: 'off' | 'ensure' |
+    'required'; flat_claim?: string | null } } }, { data: Client }];
   /** Read a client */
   getClient: [InIssuer & { client_id: string }, { data: Client }];
   /** Update a client */
@@ -367,7 +394,8 @@ export interface Operations {
     token_endpoint_auth_method?: 'client_secret_basic' | 'client_secret_post' | 'private_key_jwt' | 'none';
     introspects?: string[]; refresh_token_ttl?: number; refresh_grace?: number; first_party?: boolean;
     metadata?: Record<string, unknown>; organizations?: { mode?: 'all' | 'allowlist' | 'none'; ids?: string[];
-    include?: Array<'name' | 'slug' | 'groups'>; flat_claim?: string | null } } }, { data: Client }];
+    include?: Array<'name' | 'slug' | 'groups'>; select?: 'off' | 'ensure' | 'required';
+    flat_claim?: string | null } } }, { data: Client }];
   /** Delete a client and revoke its tokens */
   deleteClient: [InIssuer & { client_id: string }, undefined];
   /** Give a client a new secret. The old one stops working */
@@ -379,14 +407,16 @@ export interface Operations {
   createAgent: [InIssuer & { body: { name: string; scopes?: string[]; resources?: string[];
     response_signature_alg?: 'RS256' | 'ES256' | 'EdDSA'; access_token_ttl?: number; access_token_typ?: 'at+jwt' |
     'JWT'; metadata?: Record<string, unknown>; organizations?: { mode?: 'all' | 'allowlist' | 'none'; ids?: string[];
-    include?: Array<'name' | 'slug' | 'groups'>; flat_claim?: string | null } } }, { data: Agent }];
+    include?: Array<'name' | 'slug' | 'groups'>; select?: 'off' | 'ensure' | 'required';
+    flat_claim?: string | null } } }, { data: Agent }];
   /** Read an agent */
   getAgent: [InIssuer & { agent_id: string }, { data: Agent }];
   /** Update an agent */
   updateAgent: [InIssuer & { agent_id: string; body?: { name?: string; scopes?: string[]; resources?: string[];
     response_signature_alg?: 'RS256' | 'ES256' | 'EdDSA'; access_token_ttl?: number; access_token_typ?: 'at+jwt' |
     'JWT'; metadata?: Record<string, unknown>; organizations?: { mode?: 'all' | 'allowlist' | 'none'; ids?: string[];
-    include?: Array<'name' | 'slug' | 'groups'>; flat_claim?: string | null } } }, { data: Agent }];
+    include?: Array<'name' | 'slug' | 'groups'>; select?: 'off' | 'ensure' | 'required';
+    flat_claim?: string | null } } }, { data: Agent }];
   /** Delete an agent, with its memberships and tokens */
   deleteAgent: [InIssuer & { agent_id: string }, undefined];
   /** Give an agent a new secret. The old one stops working */
@@ -397,16 +427,18 @@ export interface Operations {
   /** Create an issuer, with its signing keys and its super-admin organization */
   createIssuer: [{ body: { name: string; settings?: { signup?: 'open' | 'invite_only'; organization_approval?: boolean;
     max_organizations_per_user?: number; dynamic_registration?: boolean; key_rotation_days?: number | null;
-    login_methods?: Array<'password' | 'magic_link' | 'passkey'>; invitation_base_url?: string | null;
-    app_url?: string | null; branding?: { company_name?: string | null; logo_url?: string | null;
-    favicon_url?: string | null; primary_color?: string | null; custom_css?: string | null } | null } } },
-    { data: Issuer }];
+    login_methods?: Array<'password' | 'magic_link' | 'passkey' | 'social'>; mailed_codes?: boolean;
+    require_verified_email?: boolean; address_change?: boolean; account_deletion?: boolean;
+    invitation_base_url?: string | null; app_url?: string | null; branding?: { company_name?: string | null;
+    logo_url?: string | null; favicon_url?: string | null; primary_color?: string | null;
+    custom_css?: string | null } | null } } }, { data: Issuer }];
   /** Read an issuer */
   getIssuer: [InIssuer, { data: Issuer }];
   /** Update an issuer. Settings are merged */
   updateIssuer: [InIssuer & { body?: { name?: string; settings?: { signup?: 'open' | 'invite_only';
     organization_approval?: boolean; max_organizations_per_user?: number; dynamic_registration?: boolean;
-    key_rotation_days?: number | null; login_methods?: Array<'password' | 'magic_link' | 'passkey'>;
+    key_rotation_days?: number | null; login_methods?: Array<'password' | 'magic_link' | 'passkey' | 'social'>;
+    mailed_codes?: boolean; require_verified_email?: boolean; address_change?: boolean; account_deletion?: boolean;
     invitation_base_url?: string | null; app_url?: string | null; branding?: { company_name?: string | null;
     logo_url?: string | null; favicon_url?: string | null; primary_color?: string | null;
     custom_css?: string | null } | null } } }, { data: Issuer }];
@@ -414,6 +446,30 @@ export interface Operations {
   deleteIssuer: [InIssuer, undefined];
   /** Bring back a deleted issuer that has not been purged */
   restoreIssuer: [InIssuer, { data: Issuer }];
+  /** List social providers */
+  listSocialProviders: [InIssuer & { query?: { limit?: number; cursor?: string } }, { data: SocialProvider[];
+    has_more: boolean; next_cursor: string | null }];
+  /** Add a social provider. One that is enabled adds social to the issuer’s login_methods */
+  createSocialProvider: [InIssuer & { body: { type: 'google' | 'microsoft' | 'github' | 'oidc'; name?: string;
+    client_id: string; enabled?: boolean; issuer?: string | null; base_url?: string | null; trust_email?: boolean;
+    client_secret: string } }, { data: SocialProvider }];
+  /** Read a social provider */
+  getSocialProvider: [InIssuer & { provider_id: string }, { data: SocialProvider }];
+  /** Update a social provider. Another issuer or base_url unlinks its users */
+  updateSocialProvider: [InIssuer & { provider_id: string; body?: { name?: string; client_id?: string;
+    enabled?: boolean; issuer?: string | null; base_url?: string | null; trust_email?: boolean;
+    client_secret?: string } }, { data: SocialProvider }];
+  /** Delete a social provider and its links. The accounts stay */
+  deleteSocialProvider: [InIssuer & { provider_id: string }, undefined];
+  /** List the templates that replace Muster’s own wording, all on one page */
+  listMailTemplates: [InIssuer, { data: MailTemplate[]; has_more: boolean; next_cursor: string | null }];
+  /** Read a mail’s template: yours, or else Muster’s own to start from */
+  getMailTemplate: [InIssuer & { kind: string; locale: string }, { data: MailTemplate }];
+  /** Replace a mail’s wording in one language */
+  putMailTemplate: [InIssuer & { kind: string; locale: string; body: { subject: string; text: string; html: string } },
+    { data: MailTemplate }];
+  /** Go back to Muster’s own wording */
+  deleteMailTemplate: [InIssuer & { kind: string; locale: string }, undefined];
   /** List the published signing keys */
   listSigningKeys: [InIssuer, { data: SigningKey[] }];
   /** Publish new signing keys, which start signing in an hour */
@@ -427,16 +483,18 @@ export interface Operations {
   createManagementKey: [{ body: { scopes: Array<'*' | 'events:read' | 'api-keys:read' | 'api-keys:write' |
     'webhooks:read' | 'webhooks:write' | 'issuers:read' | 'issuers:write' | 'issuers.users:read' |
     'issuers.users:write' | 'issuers.clients:read' | 'issuers.clients:write' | 'issuers.agents:read' |
-    'issuers.agents:write' | 'issuers.organizations:read' | 'issuers.organizations:write'>; name?: string;
-    expires_at?: number | null } }, { data: ApiKeyWithSecret }];
+    'issuers.agents:write' | 'issuers.organizations:read' | 'issuers.organizations:write' |
+    'issuers.social-providers:read' | 'issuers.social-providers:write' | 'issuers.mail-templates:read' |
+    'issuers.mail-templates:write'>; name?: string; expires_at?: number | null } }, { data: ApiKeyWithSecret }];
   /** Read a management key */
   getManagementKey: [{ key_id: string }, { data: ApiKey }];
   /** Update a management key */
   updateManagementKey: [{ key_id: string; body?: { name?: string; scopes?: Array<'*' | 'events:read' | 'api-keys:read' |
     'api-keys:write' | 'webhooks:read' | 'webhooks:write' | 'issuers:read' | 'issuers:write' | 'issuers.users:read' |
     'issuers.users:write' | 'issuers.clients:read' | 'issuers.clients:write' | 'issuers.agents:read' |
-    'issuers.agents:write' | 'issuers.organizations:read' | 'issuers.organizations:write'>;
-    expires_at?: number | null } }, { data: ApiKey }];
+    'issuers.agents:write' | 'issuers.organizations:read' | 'issuers.organizations:write' |
+    'issuers.social-providers:read' | 'issuers.social-providers:write' | 'issuers.mail-templates:read' |
+    'issuers.mail-templates:write'>; expires_at?: number | null } }, { data: ApiKey }];
   /** Delete a management key */
   deleteManagementKey: [{ key_id: string }, undefined];
   /** Give a management key a new secret. The old one works for 15 more minutes */
@@ -501,6 +559,13 @@ export interface Operations {
   removeColleague: [InIssuer & { org: string; user_id: string }, undefined];
   /** Make another member the owner, and become an admin */
   transferOwnership: [InIssuer & { org: string; body: { user_id: string } }, OrganizationDetails];
+  /** List requests to join by domain: those that are pending, unless told */
+  listOwnJoinRequests: [InIssuer & { org: string; query?: { page?: number; pageSize?: number; limit?: number;
+    status?: 'pending' | 'approved' | 'rejected' } }, { data: OwnJoinRequest[]; pagination: Pagination }];
+  /** Let the user in */
+  approveOwnJoinRequest: [InIssuer & { org: string; join_request_id: string }, OwnJoinRequest];
+  /** Refuse the user, who cannot ask again */
+  rejectOwnJoinRequest: [InIssuer & { org: string; join_request_id: string }, OwnJoinRequest];
   /** Accept an invitation that was sent to the caller’s address */
   acceptInvitation: [InIssuer & { body: { token: string } }, { organization: OwnOrganization; membership: { id: string;
     role: 'owner' | 'admin' | 'member' | null } }];
@@ -549,10 +614,24 @@ export interface Operations {
     'member' | null; access_token: string | null; refresh_token: string | null }];
   /** Read the caller, and the organization that they last activated */
   getMe: [InIssuer, { id: string; email: string; email_verified: boolean; name: string | null;
-    active_org_id: string | null }];
+    active_org_id: string | null; profile?: Profile }];
+  /** Change the caller’s profile. Give its claims under profile, as they are read, or by themselves */
+  updateMe: [InIssuer & { body?: { name?: string | null; given_name?: string | null; family_name?: string | null;
+    middle_name?: string | null; nickname?: string | null; preferred_username?: string | null;
+    profile?: { name?: string | null; given_name?: string | null; family_name?: string | null;
+    middle_name?: string | null; nickname?: string | null; preferred_username?: string | null; profile?: string | null;
+    picture?: string | null; website?: string | null; gender?: string | null; birthdate?: string | null;
+    zoneinfo?: string | null; locale?: string | null; phone_number?: string | null;
+    address?: { formatted?: string | null; street_address?: string | null; locality?: string | null;
+    region?: string | null; postal_code?: string | null; country?: string | null } | null }; picture?: string | null;
+    website?: string | null; gender?: string | null; birthdate?: string | null; zoneinfo?: string | null;
+    locale?: string | null; phone_number?: string | null; address?: { formatted?: string | null;
+    street_address?: string | null; locality?: string | null; region?: string | null; postal_code?: string | null;
+    country?: string | null } | null } }, { id: string; email: string; email_verified: boolean; name: string | null;
+    active_org_id: string | null; profile?: Profile }];
   /** Create an organization */
   adminCreateOrganization: [InIssuer & { body: { name: string; slug?: string; default_locale?: string | null;
-    default_login_methods?: Array<'password' | 'magic_link' | 'passkey'> | null } }, AdminOrganization];
+    default_login_methods?: Array<'password' | 'magic_link' | 'passkey' | 'social'> | null } }, AdminOrganization];
   /** List organizations, newest first unless told */
   adminListOrganizations: [InIssuer & { query?: { page?: number; pageSize?: number; limit?: number; search?: string;
     status?: 'pending' | 'active' | 'suspended' | 'rejected' | 'archived' | 'deleting'; sort?: 'name' | 'createdAt';
@@ -561,8 +640,8 @@ export interface Operations {
   adminGetOrganization: [InIssuer & { org: string }, AdminOrganization];
   /** Update the fields that are sent */
   adminUpdateOrganization: [InIssuer & { org: string; body?: { name?: string; slug?: string;
-    default_locale?: string | null; default_login_methods?: Array<'password' | 'magic_link' | 'passkey'> | null } },
-    AdminOrganization];
+    default_locale?: string | null; default_login_methods?: Array<'password' | 'magic_link' | 'passkey' |
+    'social'> | null } }, AdminOrganization];
   /** Delete an organization for good or, with dry-run, count what would go */
   adminDestroyOrganization: [InIssuer & { org: string; query?: { 'dry-run'?: boolean } }, { dryRun?: true;
     organization: AdminOrganization; cascadeCounts: CascadeCounts }];
@@ -636,6 +715,10 @@ export const ROUTES = {
   updateInvitation: ['PATCH', `${ISSUER}/organizations/{org_id}/invitations/{invitation_id}`],
   revokeInvitation: ['POST', `${ISSUER}/organizations/{org_id}/invitations/{invitation_id}/revoke`],
   resendInvitation: ['POST', `${ISSUER}/organizations/{org_id}/invitations/{invitation_id}/resend`],
+  listJoinRequests: ['GET', `${ISSUER}/organizations/{org_id}/join-requests`, 'cursor'],
+  getJoinRequest: ['GET', `${ISSUER}/organizations/{org_id}/join-requests/{join_request_id}`],
+  approveJoinRequest: ['POST', `${ISSUER}/organizations/{org_id}/join-requests/{join_request_id}/approve`],
+  rejectJoinRequest: ['POST', `${ISSUER}/organizations/{org_id}/join-requests/{join_request_id}/reject`],
   listOrganizationKeys: ['GET', `${ISSUER}/organizations/{org_id}/api-keys`, 'cursor'],
   createOrganizationKey: ['POST', `${ISSUER}/organizations/{org_id}/api-keys`],
   getOrganizationKey: ['GET', `${ISSUER}/organizations/{org_id}/api-keys/{key_id}`],
@@ -686,6 +769,15 @@ export const ROUTES = {
   updateIssuer: ['PATCH', `${ISSUER}`],
   deleteIssuer: ['DELETE', `${ISSUER}`],
   restoreIssuer: ['POST', `${ISSUER}/restore`],
+  listSocialProviders: ['GET', `${ISSUER}/social-providers`, 'cursor'],
+  createSocialProvider: ['POST', `${ISSUER}/social-providers`],
+  getSocialProvider: ['GET', `${ISSUER}/social-providers/{provider_id}`],
+  updateSocialProvider: ['PATCH', `${ISSUER}/social-providers/{provider_id}`],
+  deleteSocialProvider: ['DELETE', `${ISSUER}/social-providers/{provider_id}`],
+  listMailTemplates: ['GET', `${ISSUER}/mail-templates`],
+  getMailTemplate: ['GET', `${ISSUER}/mail-templates/{kind}/{locale}`],
+  putMailTemplate: ['PUT', `${ISSUER}/mail-templates/{kind}/{locale}`],
+  deleteMailTemplate: ['DELETE', `${ISSUER}/mail-templates/{kind}/{locale}`],
   listSigningKeys: ['GET', `${ISSUER}/signing-keys`],
   rotateSigningKeys: ['POST', `${ISSUER}/signing-keys/rotate`],
   getCaller: ['GET', '/v1/me'],
@@ -717,6 +809,9 @@ export const ROUTES = {
   patchColleague: ['PATCH', '/{issuer_id}/api/organizations/{org}/members/{user_id}'],
   removeColleague: ['DELETE', '/{issuer_id}/api/organizations/{org}/members/{user_id}'],
   transferOwnership: ['POST', '/{issuer_id}/api/organizations/{org}/transfer-ownership'],
+  listOwnJoinRequests: ['GET', '/{issuer_id}/api/organizations/{org}/join-requests', 'page'],
+  approveOwnJoinRequest: ['POST', '/{issuer_id}/api/organizations/{org}/join-requests/{join_request_id}/approve'],
+  rejectOwnJoinRequest: ['POST', '/{issuer_id}/api/organizations/{org}/join-requests/{join_request_id}/reject'],
   acceptInvitation: ['POST', '/{issuer_id}/api/organizations/accept-invitation'],
   createOwnInvitation: ['POST', '/{issuer_id}/api/organizations/{org}/invitations'],
   listOwnInvitations: ['GET', '/{issuer_id}/api/organizations/{org}/invitations', 'page'],
@@ -735,6 +830,7 @@ export const ROUTES = {
   verifyCustomDomain: ['POST', '/{issuer_id}/api/organizations/{org}/domain/verify'],
   activateOrganization: ['POST', '/{issuer_id}/api/organizations/{org}/activate'],
   getMe: ['GET', '/{issuer_id}/api/users/me'],
+  updateMe: ['PATCH', '/{issuer_id}/api/users/me'],
   adminCreateOrganization: ['POST', '/{issuer_id}/api/admin/organizations'],
   adminListOrganizations: ['GET', '/{issuer_id}/api/admin/organizations', 'page'],
   adminGetOrganization: ['GET', '/{issuer_id}/api/admin/organizations/{org}'],

@@ -43,6 +43,8 @@ const SECTIONS: [path: string, label: string, icon: string, right: ConsoleRight]
   ['/webhooks', 'Webhooks', 'send', 'webhooks:read'],
   ['/keys', 'Management keys', 'key', 'api-keys:read'],
   ['/tiers', 'Tiers', 'tier', 'ORG_READ'],
+  ['/social-providers', 'Social sign-in', 'globe', 'issuers.social-providers:read'],
+  ['/mail-templates', 'Mail', 'mail', 'issuers.mail-templates:read'],
   ['/settings', 'Settings', 'settings', 'issuers:read'],
 ];
 

@@ -10,6 +10,7 @@ import { eventParts } from './events.ts';
 import { accountGate, organizationGate } from './gates.ts';
 import { governanceParts } from './governance.ts';
 import { inspector } from './inspector.ts';
+import { mailTemplateParts } from './mail-templates.ts';
 import { about, organizationParts } from './organization.ts';
 import { organizationAccessParts } from './organization-access.ts';
 import { organizationMemberParts } from './organization-members.ts';
@@ -17,6 +18,7 @@ import { organizationListParts } from './organizations.ts';
 import { overview } from './overview.ts';
 import { protectOwner } from './owners.ts';
 import { settingsParts } from './settings.ts';
+import { socialProviderParts } from './social-providers.ts';
 import { tierParts } from './tiers.ts';
 import { userParts } from './users.ts';
 import { webhookParts } from './webhooks.ts';
@@ -49,5 +51,7 @@ export const consoleParts: Part[] = [
     reissue: rotateKey,
   }),
   ...tierParts,
+  ...socialProviderParts,
+  ...mailTemplateParts,
   ...settingsParts,
 ];

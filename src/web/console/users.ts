@@ -9,7 +9,7 @@ import { protectOperator } from '../../model/organizations/super-admin.ts';
 import { endAllSessions } from '../../model/sessions/changes.ts';
 import { describeDevice } from '../../model/sessions/devices.ts';
 import { presentSession, sessionsOf } from '../../model/sessions/model.ts';
-import { createUser, updateUser } from '../../model/users/changes.ts';
+import { createUser, updateUser, vouching } from '../../model/users/changes.ts';
 import { getUser, presentUser, type User } from '../../model/users/model.ts';
 import { nameOf } from '../../model/users/names.ts';
 import { passwordHashFrom } from '../../model/users/passwords.ts';
@@ -99,7 +99,7 @@ export const userParts: Part[] = [
     async handle({ work, form: { email, email_verified, name }, prepared }) {
       const user = await createUser(work, {
         email,
-        email_verified,
+        ...vouching({ email_verified }),
         profile: { name: name ?? null },
         password_hash: prepared,
       });

@@ -9,6 +9,15 @@ const COOKIE = 'muster_csrf';
 
 /** What a form must send back: a keyed hash of a random cookie, and a mark that tells this page from the next one. */
 export function csrfToken(ctx: Context, site: Site, vault: Vault): string {
+  return `${vault.mac(`csrf ${site.url}`, ensureSecret(ctx, site))}.${newSecret()}`;
+}
+
+/** Names this browser at this site, in what is stored or mailed. */
+export function browserName(ctx: Context, site: Site, vault: Vault): string {
+  return vault.mac(`browser ${site.url}`, ensureSecret(ctx, site));
+}
+
+function ensureSecret(ctx: Context, site: Site): string {
   // Remembered for the request, since each form on a page asks and all must agree with the one cookie.
   let cookie: string | undefined = ctx.cookies.get(COOKIE) || ctx.state.csrfCookie;
   if (!cookie) {
@@ -16,7 +25,7 @@ export function csrfToken(ctx: Context, site: Site, vault: Vault): string {
     ctx.state.csrfCookie = cookie;
     setCookie(ctx, site, COOKIE, cookie);
   }
-  return `${vault.mac(`csrf ${site.url}`, cookie)}.${newSecret()}`;
+  return cookie;
 }
 
 /** Known to this browser alone, once it has been shown a form. */

@@ -1,4 +1,5 @@
 import type { Context } from 'koa';
+import { startingAt } from '../../model/issuers/app-url.ts';
 import { settingsOf } from '../../model/issuers/model.ts';
 import { setCookie } from '../../model/sites/cookies.ts';
 import type { Site } from '../../model/sites/site.ts';
@@ -27,14 +28,6 @@ const LIFETIME = 30 * DAY;
 
 // Sealed, so that nobody can have Muster's page link to an address of their own.
 const purposeOf = (site: Site): string => `app entrance ${site.url}`;
-
-/** As OpenID Connect Core, section 4, has a third party start a sign-in. */
-export function startingAt(address: string, site: Site, org?: string): string {
-  const url = new URL(address);
-  url.searchParams.set('iss', site.url);
-  if (org) url.searchParams.set('org', org);
-  return url.href;
-}
 
 export function appUrl(site: Site, org = site.organization?.id): string | undefined {
   const { app_url } = settingsOf(site.issuer);

@@ -19,6 +19,8 @@ export interface Surface extends Bearings {
   brand?: Brand;
   /** Shown in a frame on the page, so its images must be allowed too. */
   previewed?: Brand;
+  /** So is a mail, whose styles are all in attributes. */
+  previewsMail?: boolean;
 }
 
 export const MUSTER: Brand = { name: 'Muster', onColor: '#ffffff' };
@@ -55,6 +57,11 @@ export function render(surface: Surface, view: string, data: object = {}, status
   const { ctx } = surface;
   const nonce = newSecret('hex');
   setPageHeaders(ctx, nonce, [brandFor(surface), surface.previewed]);
+  if (surface.previewsMail)
+    ctx.set(
+      'Content-Security-Policy',
+      `${ctx.response.get('Content-Security-Policy')}; style-src-attr 'unsafe-inline'`,
+    );
   ctx.status = status;
   ctx.type = 'html';
   ctx.body = markup(surface, view, data, nonce);

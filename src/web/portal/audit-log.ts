@@ -12,6 +12,7 @@ const each = (subject: string, verbs: string): string[] => verbs.split(' ').map(
 export const TOPICS = {
   members: each('organization.membership', 'created updated deleted'),
   invitations: each('organization.invitation', 'created resent accepted declined revoked expired'),
+  'join-requests': each('organization.join_request', 'created approved rejected'),
   groups: each('organization.group', 'created updated deleted'),
   sso: [
     ...each('organization.sso', 'domain_added domain_verified domain_removed secret_rotated failed'),

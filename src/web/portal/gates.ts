@@ -1,5 +1,6 @@
 import { asCaller, asMember, type CallerWork, holdsRight, type MemberWork } from '../../api/callers/rights.ts';
 import { inIssuer } from '../../model/issuers/model.ts';
+import { joinRequestsOf } from '../../model/joining/requests.ts';
 import {
   displayName,
   findOrganization,
@@ -26,6 +27,7 @@ const LANGUAGE_COOKIE = 'muster_language';
 const SECTIONS = [
   ['members', 'users'],
   ['invitations', 'mail'],
+  ['join-requests', 'globe'],
   ['groups', 'group'],
   ['sso', 'lock', 'head'],
   ['scim', 'sync', 'head'],
@@ -76,7 +78,10 @@ export const memberGate: Gate<MemberWork, 'admin' | 'head'> = {
     const t = translator(localeOf(visit));
     const list = visit.site.url + ORGANIZATIONS_PATH;
     const isHead = await holdsRight(work, 'head');
-    const waiting = isHead ? await countOf(conflictsOf(work)) : 0;
+    const waiting: Record<string, number> = {
+      conflicts: isHead ? await countOf(conflictsOf(work)) : 0,
+      'join-requests': await countOf(joinRequestsOf(work, 'pending')),
+    };
     return {
       ...frameOf(visit, work.organization),
       switchUrl: work.caller.pin ? undefined : list,
@@ -85,7 +90,7 @@ export const memberGate: Gate<MemberWork, 'admin' | 'head'> = {
         url: `${list}/${encodeURIComponent(visit.params.org ?? '')}/${name}`,
         label: t(`${name}.title`),
         icon,
-        count: name === 'conflicts' ? waiting : 0,
+        count: waiting[name] ?? 0,
       })),
     };
   },

@@ -8,6 +8,7 @@ import { auditParts } from './audit.ts';
 import { memberGate, setupGate } from './gates.ts';
 import { groupParts } from './groups.ts';
 import { invitationParts } from './invitations.ts';
+import { joinRequestParts } from './join-requests.ts';
 import { memberParts } from './members.ts';
 import { organizationParts } from './organizations.ts';
 import { scimParts } from './scim.ts';
@@ -18,6 +19,7 @@ export const portalParts: Part[] = [
   ...organizationParts,
   ...memberParts,
   ...invitationParts,
+  ...joinRequestParts,
   ...groupParts,
   ...ssoParts(memberGate),
   ...ssoParts(setupGate),

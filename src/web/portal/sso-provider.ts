@@ -39,7 +39,7 @@ function wayIn(organization: Organization): string {
 async function connect(work: OrganizationWork, sso: SsoChanges, t: Translate): Promise<Outcome> {
   const before = work.organization;
   requireOpen(before);
-  // The Core API needs `enabled` to add a domain. That must not send users to a first provider before its test.
+  // The Core API may have set `enabled` already. That must not send users to a first provider before its test.
   const isFirst = !isConfigured(before) && !before.sso.only;
   const after = await updateOrganization(work, { sso: isFirst ? { ...sso, enabled: false } : sso });
   if (before.sso.enabled && before.sso.only && wayIn(after) !== wayIn(before))

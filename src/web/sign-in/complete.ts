@@ -2,15 +2,21 @@ import { clientAddress } from '../../http/request.ts';
 import { isConnection, isMultiFactor, type SignInMethod } from '../../model/assurance/assurance.ts';
 import { connectionKey } from '../../model/connections/connection.ts';
 import { factorsOf } from '../../model/factors/factors.ts';
+import { settingsOf } from '../../model/issuers/model.ts';
 import { binds, connectionFor } from '../../model/organizations/domain-holders.ts';
 import { startSession } from '../../model/sessions/changes.ts';
 import { findSession, SESSION_COOKIE, SESSION_LIFETIME, type Session } from '../../model/sessions/model.ts';
 import { setCookie } from '../../model/sites/cookies.ts';
+import { updateUser } from '../../model/users/changes.ts';
 import { type User, usersOf } from '../../model/users/model.ts';
 import { MINUTE, now } from '../../platform/clock.ts';
 import { changeAs, PageNotice, type Visit, withoutSignIn } from '../pages/page.ts';
 import { seeOther } from '../pages/render.ts';
+import { joinIfAutomatic } from './by-domain.ts';
 import { type Flow, flowUrl } from './flow.ts';
+import { invitedAddress } from './forms.ts';
+import { rememberWay } from './last-way.ts';
+import { askForProof, PROOF_LIFETIME } from './proof.ts';
 import { sendToProvider } from './sso.ts';
 
 const PENDING_COOKIE = 'muster_pending';
@@ -29,7 +35,14 @@ export interface Progress {
 }
 
 /** For a first factor that has just been checked. In a step-up it adds to what the browser's sign-in has shown. */
-export async function signInWith(visit: Visit, flow: Flow, user: User, method: SignInMethod): Promise<void> {
+export async function signInWith(
+  visit: Visit,
+  flow: Flow,
+  user: User,
+  method: SignInMethod,
+  way?: string,
+): Promise<void> {
+  if (!flow.stepUp) rememberWay(visit, way ?? (isConnection(method) ? 'sso' : method));
   // Read again, since proving an address or setting a password may just have ended it.
   visit.session &&= await findSession(visit.work.db, visit.site, visit.ctx.cookies.get(SESSION_COOKIE));
   const earlier = flow.stepUp && visit.session?.user_id === user.id ? visit.session : undefined;
@@ -47,19 +60,47 @@ export async function signInWith(visit: Visit, flow: Flow, user: User, method: S
 
 /** Every way of signing in ends here, so this is where the rules on who may be signed in are kept. */
 export async function completeSignIn(visit: Visit, flow: Flow, progress: Progress): Promise<void> {
-  const { ctx, site, platform, work } = visit;
+  const { ctx, site, work } = visit;
   const { user, methods } = progress;
   const home = await connectionFor(work, user.email);
   if (home && binds(home) && !methods.includes(connectionKey(home))) {
     return sendToProvider(visit, { ...flow, email: user.email }, home);
   }
   if (!isMultiFactor(methods) && (await factorsOf(work, user.id).first())) {
-    const pending = { ...progress, user: { id: user.id, email: user.email, sign_in_epoch: user.sign_in_epoch } };
-    setCookie(ctx, site, PENDING_COOKIE, platform.vault.sealNote(pendingPurpose(visit), pending, PENDING_LIFETIME));
+    keepPending(visit, progress, PENDING_LIFETIME);
     return seeOther(ctx, flowUrl(visit, '/second-factor', flow));
   }
+  const account = await usersOf(work).where({ id: user.id, status: 'active' }).first();
+  if (account && (await lacksProof(visit, flow, progress, account))) {
+    keepPending(visit, progress, PROOF_LIFETIME);
+    return askForProof(visit, { email: user.email, userId: user.id, flow, reason: { kind: 'sign-in' } });
+  }
   await establishSession(visit, progress);
+  if (account && !flow.picks) await joinIfAutomatic(visit, account);
   seeOther(ctx, site.url + flow.next);
+}
+
+function keepPending(visit: Visit, { user: { id, email, sign_in_epoch }, ...rest }: Progress, lifetime: number): void {
+  const pending = visit.platform.vault.sealNote(
+    pendingPurpose(visit),
+    { ...rest, user: { id, email, sign_in_epoch } },
+    lifetime,
+  );
+  setCookie(visit.ctx, visit.site, PENDING_COOKIE, pending, lifetime);
+}
+
+/** Whether the issuer wants the address verified first. The mailed token of an invitation to it does that. */
+async function lacksProof(visit: Visit, flow: Flow, { user }: Progress, account: User): Promise<boolean> {
+  if (account.email_verified || !settingsOf(visit.site.issuer).require_verified_email) return false;
+  if ((await invitedAddress(visit, flow)) !== user.email) return true;
+  await changeAs(withoutSignIn(visit), user.id, async (work) => {
+    const same = await usersOf(work)
+      .where({ id: user.id, email: user.email, sign_in_epoch: user.sign_in_epoch })
+      .forNoKeyUpdate()
+      .first();
+    if (same) await updateUser(work, same, { email_verified: true });
+  });
+  return false;
 }
 
 export async function establishSession(visit: Visit, progress: Progress): Promise<void> {

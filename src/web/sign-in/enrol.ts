@@ -11,6 +11,7 @@ import { render, seeOther } from '../pages/render.ts';
 import { establishSession, having, progressOf } from './complete.ts';
 import { type Flow, openFlow, sealFlow } from './flow.ts';
 import { type FormProblem, showForm, takesOnlyPasskeys } from './forms.ts';
+import { announce } from './links.ts';
 import { changeFactors, requireRecentSignIn, restsOnProvider, type SignedIn } from './recent.ts';
 
 // So that a reload shows the key that was just scanned.
@@ -73,6 +74,7 @@ async function enrol(visit: Visit): Promise<void> {
   const codes = await changeFactors(visit, backHere(visit, flow), async (change, held) => {
     // A reload sends the form again, and a seed that is stored twice would take each code twice.
     if (!credential && !(await spendOnce(change.db, `enrolment ${seed}`, now() + SEED_LIFETIME))) return undefined;
+    await announce(visit, change, held.user, 'factor_added');
     return addFactor(change, held.user, factor, await restsOnProvider(change, held));
   });
   await establishSession(visit, having(progressOf(user, session), factor.type));

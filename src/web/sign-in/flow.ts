@@ -26,6 +26,8 @@ export interface Flow {
   fresh?: boolean;
   /** The organization takes only passkeys and they have none yet, so they begin with any of the issuer's methods. */
   beforePasskey?: boolean;
+  /** The app will have them pick an organization, so they are put in none unasked. */
+  picks?: boolean;
 }
 
 const purposeOf = (site: Site): string => `sign-in flow ${site.url}`;
@@ -40,6 +42,13 @@ export function sealFlow({ platform, site }: Visit, flow: Flow): string {
   return sealFlowFor(platform.vault, site, flow);
 }
 
+/** Where the flow leads, with a word for that page. */
+export function onwardUrl({ site }: Visit, { next }: Flow, name: string, value: string): string {
+  const url = new URL(site.url + next);
+  url.searchParams.set(name, value);
+  return url.href;
+}
+
 export function flowUrl(visit: Visit, path: string, flow: Flow): string {
   return `${visit.site.url}${path}?flow=${sealFlow(visit, flow)}`;
 }
@@ -49,11 +58,15 @@ export async function openFlow(visit: Visit, sealed = visit.field('flow')): Prom
   const isBare = !sealed && !visit.site.domain;
   const flow = isBare ? ACCOUNT_FLOW : visit.platform.vault.openNote<Flow>(purposeOf(visit.site), sealed);
   if (!flow) throw new PageNotice('error.expired', { status: 400 });
+  await adoptFlow(visit, flow);
+  return flow;
+}
+
+export async function adoptFlow(visit: Visit, flow: Flow): Promise<void> {
   await dressFor(visit, flow);
   visit.signInUrl = () => flowUrl(visit, '/sign-in', flow);
   visit.entrance = flow.entrance;
   visit.beforePasskey = flow.beforePasskey;
-  return flow;
 }
 
 export async function dressFor(visit: Visit, { org, locales }: Pick<Flow, 'org' | 'locales'>): Promise<void> {

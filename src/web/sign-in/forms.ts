@@ -3,11 +3,14 @@ import { passkeyRequest, passkeysWorkAt } from '../../model/factors/passkeys.ts'
 import { openInvitation, statusOf } from '../../model/invitations/model.ts';
 import { settingsOf } from '../../model/issuers/model.ts';
 import type { LoginMethod } from '../../model/issuers/schemas.ts';
+import { anyConnection } from '../../model/organizations/domain-holders.ts';
 import { displayName } from '../../model/organizations/model.ts';
+import { type SocialProvider, socialProvidersOf } from '../../model/social/model.ts';
 import { PASSWORD_LENGTH, passwordProblem } from '../../model/users/password-policy.ts';
 import { PageNotice, type Visit } from '../pages/page.ts';
 import { render } from '../pages/render.ts';
 import { type Flow, sealFlow } from './flow.ts';
+import { lastWay } from './last-way.ts';
 import { LOCKOUT_MINUTES } from './lockout.ts';
 
 /** A refused form: the message to show, and the input to point at. */
@@ -15,6 +18,8 @@ export interface FormProblem {
   key: string;
   field?: string;
   status?: number;
+  /** For its message. */
+  values?: Record<string, string>;
 }
 
 export const LOCKED: FormProblem = { key: 'problem.locked', status: 429 };
@@ -30,8 +35,32 @@ export async function invitedAddress(visit: Visit, flow: Flow): Promise<string |
 export function offeredMethods({ site, organization, beforePasskey }: Visit): LoginMethod[] {
   const allowed = beforePasskey ? undefined : organization?.default_login_methods;
   return settingsOf(site.issuer).login_methods.filter(
-    (method) => (allowed?.includes(method) ?? true) && (method !== 'passkey' || passkeysWorkAt(site)),
+    (method) =>
+      (allowed?.includes(method) ?? true) &&
+      (method !== 'passkey' || passkeysWorkAt(site)) &&
+      (method !== 'social' || !site.domain),
   );
+}
+
+async function offeredProviders(visit: Visit): Promise<Pick<SocialProvider, 'id' | 'type' | 'name'>[]> {
+  if (!offeredMethods(visit).includes('social')) return [];
+  return socialProvidersOf(visit.work).where({ enabled: true }).orderBy('id').select('id', 'type', 'name');
+}
+
+/** Draws the sign-in or the sign-up page, with every way that it offers. */
+export async function showEntrance(
+  visit: Visit,
+  flow: Flow,
+  page: 'sign-in' | 'sign-up',
+  problem?: FormProblem,
+  more: object = {},
+): Promise<void> {
+  const ways = {
+    providers: await offeredProviders(visit),
+    anySso: await anyConnection(visit.work),
+    lastWay: lastWay(visit),
+  };
+  showForm(visit, flow, `web/sign-in/${page}`, problem, { ...ways, ...more });
 }
 
 export function takesOnlyPasskeys(visit: Visit): boolean {
@@ -64,7 +93,7 @@ export function showForm(visit: Visit, flow: Flow, view: string, problem?: FormP
     passkey: passkeysWorkAt(visit.site) && (() => JSON.stringify(passkeyRequest(visit.platform.vault, visit.site))),
     organizationSso: visit.organization && isUsable(visit.organization) && displayName(visit.organization),
     maySignUp: signUpIsOpen(visit) || flow.invitation !== undefined,
-    limits: { ...PASSWORD_LENGTH, minutes: LOCKOUT_MINUTES },
+    limits: { ...PASSWORD_LENGTH, minutes: LOCKOUT_MINUTES, ...problem?.values },
     problem,
     ...more,
   };

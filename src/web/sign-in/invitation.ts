@@ -11,7 +11,7 @@ import { toApp } from '../pages/onward.ts';
 import { changeAs, type Page, PageNotice, type Visit } from '../pages/page.ts';
 import { render, renderNotice } from '../pages/render.ts';
 import { type Flow, flowUrl } from './flow.ts';
-import { showForm, takesOnlyPasskeys } from './forms.ts';
+import { showEntrance, takesOnlyPasskeys } from './forms.ts';
 import { showSignIn } from './password.ts';
 
 /** Returns an invitation that can be answered now, or ends the request with the reason why not. */
@@ -47,8 +47,7 @@ async function show(visit: Visit, status = 200): Promise<void> {
     beforePasskey: visit.beforePasskey,
   };
   const entrance = (await findUserByEmail(work, email)) || (await connectionFor(work, email)) ? 'sign-in' : 'sign-up';
-  if (!visit.session)
-    return entrance === 'sign-in' ? showSignIn(visit, flow) : showForm(visit, flow, 'web/sign-in/sign-up');
+  if (!visit.session) return entrance === 'sign-in' ? showSignIn(visit, flow) : showEntrance(visit, flow, 'sign-up');
 
   const user = await getUser(work, visit.session, false);
   const data = {

@@ -1,5 +1,5 @@
-import { sendLetter } from '../../model/branding/letter.ts';
-import type { IssuerWork } from '../../model/issuers/model.ts';
+import { type IssuerWork, settingsOf } from '../../model/issuers/model.ts';
+import { issueCode } from '../../model/links/codes.ts';
 import {
   createLink,
   findLink,
@@ -9,69 +9,86 @@ import {
   type MailedPurpose,
   spendLink,
 } from '../../model/links/links.ts';
-import { brandOf } from '../../model/organizations/brand.ts';
+import type { LetterKind, Values } from '../../model/mail/kinds.ts';
+import { sendLetter } from '../../model/mail/letter.ts';
+import { notify } from '../../model/mail/notices.ts';
 import { ownSite } from '../../model/sites/site.ts';
-import { claimAddress } from '../../model/users/changes.ts';
-import { findUserByEmail, type User } from '../../model/users/model.ts';
+import { claimAddress, noteMailboxProved } from '../../model/users/changes.ts';
+import { findUserByEmail, isUnproven, type User } from '../../model/users/model.ts';
 import { DAY, HOUR, MINUTE, now } from '../../platform/clock.ts';
-import { type Envelope, type MailKind, TooMuchMail } from '../../platform/mail-bounds.ts';
-import { formatTime, translator } from '../../platform/messages.ts';
+import { type MailKind, TooMuchMail } from '../../platform/mail-bounds.ts';
+import { formatTime } from '../../platform/messages.ts';
+import { browserName } from '../pages/csrf.ts';
 import { PageNotice, senderOf, type Visit } from '../pages/page.ts';
 import { localeOf } from '../pages/render.ts';
 import { type Flow, sealFlow } from './flow.ts';
 
-const KINDS: Record<MailedPurpose, { kind: MailKind; messages: string; lifetime: number }> = {
-  '/magic-link': { kind: 'magic link', messages: 'mail.magic', lifetime: 15 * MINUTE },
-  '/reset-password': { kind: 'reset link', messages: 'mail.reset', lifetime: HOUR },
-  '/verify-email': { kind: 'verification link', messages: 'mail.verify', lifetime: DAY },
+const KINDS: Record<MailedPurpose, { kind: MailKind; letter: LetterKind; lifetime: number }> = {
+  '/magic-link': { kind: 'magic link', letter: 'magic_link', lifetime: 15 * MINUTE },
+  '/reset-password': { kind: 'reset link', letter: 'password_reset', lifetime: HOUR },
+  '/verify-email': { kind: 'verification link', letter: 'verification', lifetime: DAY },
+  // It has the magic link's share of a mailbox, which no other kind can crowd out.
+  '/confirm-email': { kind: 'magic link', letter: 'code', lifetime: 15 * MINUTE },
 };
 
 /**
- * Past a bound on mail it sends nothing, and says nothing. The links that went before must then serve the address's
- * owner, so whoever asked for them has no way to spoil them.
+ * Past a bound on mail it sends nothing, and returns false. The links that went before must then serve the address's
+ * owner, so whoever asked for them has no way to spoil them. `errand` is a flow, or anything else that is sealed.
  */
 export async function mailLink(
   visit: Visit,
   work: IssuerWork,
   purpose: MailedPurpose,
   { id, email }: { id: string | null; email: string },
-  flow?: Flow,
-): Promise<void> {
+  errand?: Flow | string,
+): Promise<boolean> {
   await work.db.raw('SELECT pg_advisory_xact_lock(hashtext(?))', [`links ${email}`]);
-  const { kind, messages, lifetime } = KINDS[purpose];
+  const { kind, letter, lifetime } = KINDS[purpose];
   // A link with power over the whole account never passes through a customer's domain.
   const site = purpose === '/magic-link' ? visit.site : ownSite(work.settings, work.issuer);
   // The organization's methods were checked just now. Narrowing them later must not void the link.
-  const sealed = flow && site.url === visit.site.url ? sealFlow(visit, { ...flow, beforePasskey: true }) : undefined;
-  const signsIn = purpose !== '/verify-email';
+  const seal = (flow: Flow) =>
+    site.url === visit.site.url ? sealFlow(visit, { ...flow, beforePasskey: true }) : undefined;
+  const sealed = typeof errand === 'object' ? seal(errand) : errand;
+  const signsIn = purpose === '/magic-link' || purpose === '/reset-password';
+  const hasCode = purpose === '/confirm-email' || (purpose === '/magic-link' && settingsOf(work.issuer).mailed_codes);
   const live = linksOf(work)
     .where({ email, purpose, domain: site.domain, used_at: null })
     .where('expires_at', '>', now());
-  const envelope: Envelope = {
-    issuerId: work.issuer.id,
-    kind: site.domain ? 'magic link to a custom domain' : kind,
+  const envelope = {
+    kind: visit.site.domain && kind === 'magic link' ? 'magic link to a custom domain' : kind,
     sender: visit.session?.user_id === id ? `account holder ${id}` : `network ${senderOf(visit)}`,
     to: email,
     needed: signsIn && !(await live.first()),
-  };
-  const brand = brandOf(work.issuer, visit.organization);
+  } as const;
   const locale = localeOf(visit);
-  const t = translator(locale);
   try {
-    await sendLetter(work, envelope, async () => ({
-      brand,
-      locale,
-      subject: t(`${messages}.subject`, { brand: brand.name }),
-      lead: t(`${messages}.lead`, { email }),
-      action: {
-        label: t(`${messages}.action`),
-        url: await createLink(work, site, { purpose, email, user_id: id, lifetime, flow: sealed }),
-      },
-      footnote: t('mail.footnote', { time: formatTime(locale, now() + lifetime) }),
-    }));
+    await sendLetter(work, envelope, async () => {
+      const link = await createLink(work, site, { purpose, email, user_id: id, lifetime, flow: sealed });
+      const code = hasCode ? await issueCode(work, email, thisBrowser(visit), link, lifetime) : undefined;
+      const values = { link, code, expires: formatTime(locale, now() + lifetime) };
+      return { kind: letter, locale, organization: visit.organization, values };
+    });
+    return true;
   } catch (error) {
-    if (!(error instanceof TooMuchMail)) throw error;
+    if (error instanceof TooMuchMail) return false;
+    throw error;
   }
+}
+
+export function thisBrowser({ ctx, site, platform }: Visit): string {
+  return browserName(ctx, site, platform.vault);
+}
+
+/** Tells a user of a change to how their account is entered. An address that was never proved may be a stranger's. */
+export async function announce(
+  visit: Visit,
+  work: IssuerWork,
+  user: User,
+  kind: LetterKind,
+  values: Values = {},
+): Promise<void> {
+  if (!isUnproven(user)) await notify(work, kind, user.email, { locale: localeOf(visit), values });
 }
 
 /** Looks at the request's link without spending it, so that a mail scanner's GET does no harm. */
@@ -92,5 +109,19 @@ export async function redeemLink(work: IssuerWork, link: Link): Promise<User | u
   if (!(await spendLink(work, link))) throw new PageNotice('link.used', { status: 410 });
   if (link.user_id !== null && user?.id !== link.user_id) throw new PageNotice('link.invalid', { status: 410 });
   if (user?.status === 'blocked') throw new PageNotice('error.blocked', { status: 403 });
-  return user && claimAddress({ ...work, actor: { type: 'user', id: user.id } }, user);
+  return user && claimAsOwner(work, user);
+}
+
+/** Spends the link of someone who has also shown that the account is theirs. */
+export async function proveOwnMailbox(work: IssuerWork, link: Link): Promise<User> {
+  const user = await findUserByEmail(work, link.email, true);
+  if (!user || user.id !== link.user_id) throw new PageNotice('link.invalid', { status: 410 });
+  if (!(await spendLink(work, link))) throw new PageNotice('link.used', { status: 410 });
+  return noteMailboxProved(work, user);
+}
+
+/** For whoever has just proved the account's mailbox, and nothing else. */
+export async function claimAsOwner(outer: IssuerWork, user: User): Promise<User> {
+  const work: IssuerWork = { ...outer, actor: { type: 'user', id: user.id } };
+  return noteMailboxProved(work, await claimAddress(work, user));
 }

@@ -1,12 +1,15 @@
+import { settingsOf } from '../../model/issuers/model.ts';
+import type { Link } from '../../model/links/links.ts';
 import { findMember } from '../../model/memberships/model.ts';
-import { createUser } from '../../model/users/changes.ts';
+import { createUser, provedNow } from '../../model/users/changes.ts';
 import { findUserByEmail } from '../../model/users/model.ts';
 import { changeAs, type Page, PageNotice, type Visit, withoutSignIn } from '../pages/page.ts';
-import { render, renderNotice } from '../pages/render.ts';
+import { render, renderNotice, seeOther } from '../pages/render.ts';
 import { signInWith } from './complete.ts';
 import { type Flow, openFlow } from './flow.ts';
 import { invitedAddress, requireMethod, signUpIsOpen } from './forms.ts';
 import { mailLink, openLink, redeemLink } from './links.ts';
+import { codePageUrl } from './proof.ts';
 import { divertIfBound } from './sso.ts';
 
 const PATH = '/magic-link';
@@ -22,7 +25,8 @@ export async function sendMagicLink(visit: Visit, flow: Flow, email: string, sig
     if (inReach && (user ? user.status === 'active' : signingUp))
       await mailLink(visit, work, PATH, { id: user?.id ?? null, email }, flow);
   });
-  renderNotice(visit, 'link.sent', { values: { email } });
+  if (!settingsOf(visit.site.issuer).mailed_codes) return renderNotice(visit, 'link.sent', { values: { email } });
+  seeOther(visit.ctx, codePageUrl(visit, { email, userId: null, flow, reason: { kind: 'magic link', signingUp } }));
 }
 
 async function show(visit: Visit): Promise<void> {
@@ -36,8 +40,7 @@ async function show(visit: Visit): Promise<void> {
   });
 }
 
-async function use(visit: Visit): Promise<void> {
-  const link = await openLink(visit, PATH);
+export async function useMagicLink(visit: Visit, link: Link): Promise<void> {
   const flow = await openFlow(visit, link.flow ?? '');
   const { email } = link;
   requireMethod(visit, 'magic_link');
@@ -46,12 +49,12 @@ async function use(visit: Visit): Promise<void> {
   const user = await changeAs(withoutSignIn(visit), link.user_id, async (work) => {
     const existing = await redeemLink(work, link);
     if (!existing && !maySignUp) throw new PageNotice('error.inviteOnly', { status: 403 });
-    return existing ?? createUser(work, { email, email_verified: true });
+    return existing ?? createUser(work, { email, ...provedNow() });
   });
   await signInWith(visit, flow, user, 'magic_link');
 }
 
 export const magicLinkPages: Page[] = [
   { method: 'GET', path: PATH, handle: show },
-  { method: 'POST', path: PATH, handle: use },
+  { method: 'POST', path: PATH, handle: async (visit) => useMagicLink(visit, await openLink(visit, PATH)) },
 ];

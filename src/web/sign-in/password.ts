@@ -1,20 +1,19 @@
 import { isUsable } from '../../model/connections/connection.ts';
-import { anyConnection, connectionFor } from '../../model/organizations/domain-holders.ts';
+import { connectionFor } from '../../model/organizations/domain-holders.ts';
 import { findUserByEmail, type User, usersOf } from '../../model/users/model.ts';
 import { hashPassword, needsRehash } from '../../model/users/passwords.ts';
 import { normalizeEmail } from '../../platform/addresses.ts';
 import { type Page, senderOf, type Visit } from '../pages/page.ts';
 import { signInWith } from './complete.ts';
 import { type Flow, flowUrl, openFlow } from './flow.ts';
-import { type FormProblem, LOCKED, offeredMethods, requireMethod, showForm, takesOnlyPasskeys } from './forms.ts';
+import { type FormProblem, LOCKED, offeredMethods, requireMethod, showEntrance, takesOnlyPasskeys } from './forms.ts';
 import { guessPassword } from './lockout.ts';
 import { sendMagicLink } from './magic-link.ts';
 import { divertIfBound, sendToProvider } from './sso.ts';
 
 export async function showSignIn(visit: Visit, flow: Flow, problem?: FormProblem): Promise<void> {
   const needsFirstPasskey = visit.organization && !flow.stepUp && takesOnlyPasskeys(visit);
-  showForm(visit, flow, 'web/sign-in/sign-in', problem, {
-    anySso: await anyConnection(visit.work),
+  await showEntrance(visit, flow, 'sign-in', problem, {
     stepUp: flow.stepUp,
     otherWay: needsFirstPasskey && flowUrl(visit, '/sign-in', { ...flow, beforePasskey: true }),
   });

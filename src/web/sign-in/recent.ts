@@ -1,3 +1,4 @@
+import { allowedMethods } from '../../model/assurance/assurance.ts';
 import { factorsOf } from '../../model/factors/factors.ts';
 import type { IssuerWork } from '../../model/issuers/model.ts';
 import { findMember } from '../../model/memberships/model.ts';
@@ -27,7 +28,7 @@ export async function requireRecentSignIn(visit: Visit, onward: Flow): Promise<S
   const { work } = visit;
   // With no organization, so that its choice of methods cannot stand in the way of getting one of them.
   const flow = { ...onward, org: undefined, email: user.email, stepUp: true };
-  if (session.authenticated_at < now() - RECENT || (await reachesOperatorBySso(visit, user, session))) {
+  if (session.authenticated_at < now() - RECENT || (await reachesOperatorIndirectly(visit, user, session))) {
     throw new PageRedirect(flowUrl(visit, '/sign-in', { ...flow, fresh: true }));
   }
   // Not by its methods alone, which may name a factor that has since been removed.
@@ -56,9 +57,11 @@ export async function restsOnProvider(work: IssuerWork, { user, session }: Signe
   return !(operatorsOwn && session.methods.includes(operatorsOwn));
 }
 
-// Otherwise a customer's provider could add a passkey to an operator's account, and come back in with that.
-async function reachesOperatorBySso(visit: Visit, user: User, session: Session): Promise<boolean> {
-  if (!(await restsOnProvider(visit.work, { user, session }))) return false;
+// Otherwise a customer's provider, or a social one, could add a passkey to an operator's account, and come back in with that.
+async function reachesOperatorIndirectly(visit: Visit, user: User, session: Session): Promise<boolean> {
+  const methods = session.methods.filter((method) => method !== 'social');
+  if (!(await restsOnProvider(visit.work, { user, session: { ...session, methods } }))) return false;
   const organization = await superAdminOrganization(visit.work);
+  if (session.methods.includes('social') && allowedMethods(organization.assurance).includes('social')) return false;
   return (await findMember({ ...visit.work, organization }, user.id)) !== undefined;
 }

@@ -9,7 +9,7 @@ import { renderNotice } from '../pages/render.ts';
 import { signInWith } from './complete.ts';
 import { openFlow } from './flow.ts';
 import { type FormProblem, requireMethod, showForm, weakPassword } from './forms.ts';
-import { mailLink, openLink, redeemLink } from './links.ts';
+import { announce, mailLink, openLink, redeemLink } from './links.ts';
 import { divertIfBound } from './sso.ts';
 
 const PATH = '/reset-password';
@@ -50,6 +50,7 @@ async function setPassword(visit: Visit): Promise<void> {
     const saved = await updateUser(work, found(await redeemLink(work, link), 'user'), { password_hash });
     // A directory that chose the mailbox may be the one who read this link.
     if (saved.on_providers_word.includes('address')) await noteProvidersWord(work, saved, 'password');
+    await announce(visit, work, saved, 'password_changed');
     return saved;
   });
   await signInWith(visit, flow, user, 'password');

@@ -37,7 +37,7 @@ async function showCertificate(visit: Visit): Promise<void> {
 
 /** For a provider that takes requests only by POST. */
 async function showRequest(visit: Visit): Promise<void> {
-  const attempt = await readAttempt(visit, visit.field('state'));
+  const attempt = await readAttempt(visit, 'sso', visit.field('state'));
   requireSameBrowser(visit, attempt);
   if (!attempt.post) throw expired();
   await dressFor(visit, attempt.flow);

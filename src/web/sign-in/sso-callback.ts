@@ -20,7 +20,7 @@ async function comeBack(visit: Visit): Promise<void> {
   const state = visit.field('state');
   // A tile has no state. A provider's refusal may lack one too, and starting again would go round for ever.
   if (!state && !site.domain && !visit.field('error') && !visit.field('code')) return startAfresh(visit);
-  const attempt = await readAttempt(visit, state);
+  const attempt = await readAttempt(visit, 'sso', state);
   // A connection has one redirect URI, so a sign-in that began at a custom domain is handed back to it.
   if (attempt.siteUrl !== site.url)
     return seeOther(ctx, `${attempt.siteUrl}/sso/${encodeURIComponent(params.connection ?? '')}/callback${ctx.search}`);

@@ -34,7 +34,14 @@ export async function setOut(visit: Visit, flow: Flow, organization: Organizatio
   const departure = { state, email: flow.email, fresh: flow.fresh ?? false };
   const { url, form, kept } = await (await protocolOf(organization)).depart(visit.platform, organization, departure);
   const post = form && { url, form };
-  await saveAttempt(visit, state, { orgId: organization.id, key: connectionKey(organization), flow, kept, post, test });
+  await saveAttempt(visit, 'sso', state, {
+    orgId: organization.id,
+    key: connectionKey(organization),
+    flow,
+    kept,
+    post,
+    test,
+  });
   return post ? `${visit.site.url}/sso/${connectionId(organization)}/request?state=${state}` : url;
 }
 

@@ -1,8 +1,9 @@
 import { type Link, spendLink } from '../../model/links/links.ts';
-import { updateUser } from '../../model/users/changes.ts';
+import { noteMailboxProved } from '../../model/users/changes.ts';
 import { findUserByEmail } from '../../model/users/model.ts';
 import { changeAs, type Page, PageNotice, type Visit } from '../pages/page.ts';
 import { render, renderNotice } from '../pages/render.ts';
+import { joinIfAutomatic } from './by-domain.ts';
 import { openLink } from './links.ts';
 import { showSignIn } from './password.ts';
 
@@ -33,11 +34,12 @@ async function show(visit: Visit): Promise<void> {
 async function confirm(visit: Visit): Promise<void> {
   const link = await openAsOwner(visit);
   if (!link) return;
-  await changeAs(visit, link.user_id, async (work) => {
+  const proved = await changeAs(visit, link.user_id, async (work) => {
     const user = await findUserByEmail(work, link.email, true);
     if (user?.id !== link.user_id) throw new PageNotice('link.invalid', { status: 410 });
-    if ((await spendLink(work, link)) && !user.email_verified) await updateUser(work, user, { email_verified: true });
+    return (await spendLink(work, link)) && noteMailboxProved(work, user);
   });
+  if (proved) await joinIfAutomatic(visit, proved);
   renderNotice(visit, 'verify.done');
 }
 

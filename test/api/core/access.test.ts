@@ -3,11 +3,11 @@ import { KEY_SCOPES } from '../../../src/model/api-keys/rights.ts';
 import { routes } from '../../../src/server/routes.ts';
 import { basic, call } from '../../support/api.ts';
 import { newTenant } from '../../support/muster.ts';
-import { fill, furnish, PROBE, paramsOf } from '../../support/world.ts';
+import { fill, furnish, NOT_IDS, PROBE, paramsOf } from '../../support/world.ts';
 
 // What an id is looked up within. An id from outside that must find nothing.
 const WITHIN_ACCOUNT = ['account_id', 'issuer_id', 'webhook_id', 'management_key_id'];
-const WITHIN_ISSUER = ['org_id', 'user_id', 'client_id', 'agent_id'];
+const WITHIN_ISSUER = ['org_id', 'user_id', 'client_id', 'agent_id', 'provider_id'];
 
 describe('Every route that takes a management key', () => {
   const keyed = routes.filter(({ path }) => path.startsWith('/v1/'));
@@ -53,7 +53,7 @@ describe('Every route that takes a management key', () => {
       expect(await statusOf(lacking.authorization), 'every scope but its own').to.equal(403);
       expect(await statusOf(worlds['another account'].tenant.authorization), 'another account’s key').to.equal(404);
 
-      for (const name of paramsOf(route)) {
+      for (const name of paramsOf(route).filter((each) => !NOT_IDS.includes(each))) {
         const kind = name === 'key_id' && !route.path.includes('{org_id}') ? 'management_key_id' : name;
         const outsiders = WITHIN_ACCOUNT.includes(kind) ? 1 : WITHIN_ISSUER.includes(kind) ? 2 : 3;
         for (const [whose, world] of Object.entries(worlds).slice(-outsiders)) {
@@ -84,6 +84,7 @@ describe('Every route that takes a management key', () => {
         const headers = { authorization: tenant.authorization, 'if-match': '"1"' };
         const response = await call(tenant.muster.url, route.method, fill(route.path, worlds.own.idsFor(route)), {
           headers,
+          body: route.name === 'putMailTemplate' ? { subject: 'a', text: 'b', html: 'c' } : undefined,
         });
         expect(response.status).to.equal(412);
         expect(response.body.currentETag).to.match(/^"\d{13}"$/);

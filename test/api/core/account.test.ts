@@ -134,7 +134,7 @@ describe('An account’s', () => {
         refresh_token_ttl: 604_800,
         refresh_grace: 10,
         first_party: true,
-        organizations: { mode: 'all', ids: [], include: [], flat_claim: null },
+        organizations: { mode: 'all', ids: [], include: [], flat_claim: null, select: 'off' },
       });
       expect(await tenant.core.ok.get(`/clients/${client.id}`)).not.to.have.property('secret');
       const spa = (await tenant.app({ type: 'spa' })).client;

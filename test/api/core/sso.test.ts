@@ -49,8 +49,8 @@ describe('An organization’s connection', () => {
     );
   });
 
-  it('must be enabled for a domain to be added, and configured for its secret to be rotated', async () => {
-    expectRefusal(await add(domain, await tenant.org()), 400, 'invalid_request');
+  it('need not be enabled for a domain to be added, and must be configured for its secret to be rotated', async () => {
+    expect((await add(domain, await tenant.org())).status).to.equal(201);
     expectRefusal(await core.post(`${org.path}/sso/rotate-secret`), 400, 'invalid_request');
     for (const bad of ['com', 'co.uk', 'a b.example', '*.example.com'])
       expectRefusal(await add(bad), 400, 'invalid_request', 'domain');

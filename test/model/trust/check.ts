@@ -110,6 +110,9 @@ async function checkAccount(world, model, account) {
     const stored = await db('factors').where({ user_id: row.id }).orderBy('id').pluck('type');
     const factors = model.held(account, FACTORS).map(({ kind }) => (kind === 'passkey' ? kind : 'totp'));
     expect(stored, `the factors of ${account.name}`).to.deep.equal(factors);
+    const links = await db('social_links').where({ user_id: row.id }).pluck('subject');
+    const subjects = Object.values(account.social).map((actor) => String(world.numberOf(actor)));
+    expect(links, `the social links of ${account.name}`).to.have.members(subjects);
     const [codes] = model.held(account, ['recovery codes']);
     const left = await db('recovery_codes').where({ user_id: row.id });
     expect(left, `the recovery codes of ${account.name}`).to.have.length(codes?.secret.length ?? 0);

@@ -8,8 +8,12 @@ export const SIGN_INS = ['cookie', 'refresh token'];
 export const FACTORS = ['passkey', 'authenticator'];
 export const SECOND_FACTORS = [...FACTORS, 'recovery codes'];
 
+const OWN_WAYS = ['password', 'link', 'passkey', 'social'];
+
 /** Whether a customer's provider is all that began a sign-in. */
-const restsOnProvider = (methods) => !methods.some((each) => ['password', 'link', 'passkey'].includes(each));
+const restsOnProvider = (methods) => !methods.some((each) => OWN_WAYS.includes(each));
+/** Nor does a social provider stand for an operator. */
+const suitsOperators = (methods) => !restsOnProvider(methods.filter((each) => each !== 'social'));
 const usedFactor = (methods) => methods.some((each) => SECOND_FACTORS.includes(each));
 
 /**
@@ -43,6 +47,8 @@ export class Model {
       unproven: false,
       // The status of each membership: `customer`, `partner` (which asks for a second factor) and `operators`.
       memberships: {},
+      // Which actor it is linked to at each social provider.
+      social: {},
       ...fields,
     };
     this.accounts.push(account);
@@ -74,7 +80,7 @@ export class Model {
 
   /** The organizations that a sign-in by these methods opens. */
   opens({ memberships }, methods) {
-    const admits = { customer: true, operators: !restsOnProvider(methods), partner: usedFactor(methods) };
+    const admits = { customer: true, operators: suitsOperators(methods), partner: usedFactor(methods) };
     return Object.keys(admits).filter((name) => memberships[name] === 'active' && admits[name]);
   }
 
@@ -98,6 +104,7 @@ export class Model {
   claim(account) {
     if (account.unproven) {
       this.take(account, [...SIGN_INS, ...SECOND_FACTORS, 'password'], 'its account never proved the address');
+      account.social = {};
     }
     Object.assign(account, { unproven: false, verified: true });
     return account;
@@ -114,13 +121,14 @@ export class Model {
       password: account.providersPassword,
       link: account.movedByCustomer,
       passkey: account.providersFactor,
+      social: account.providersSocial,
     };
     return restsOnProvider(methods.filter((method) => !tainted[method]));
   }
 
   /** A cookie changes factors only if it showed one since the oldest was added. A provider's never changes an operator's. */
   mayChangeFactors({ account, methods, showedFactorAt = -1 }) {
-    if (account.memberships.operators && restsOnProvider(methods)) return false;
+    if (account.memberships.operators && !suitsOperators(methods)) return false;
     const [oldest] = this.held(account, FACTORS);
     return !oldest || oldest.gainedAt <= showedFactorAt;
   }
@@ -139,6 +147,7 @@ export class Model {
     Object.assign(this.claim(account), { address, movedByCustomer: true });
     account.providersPassword ||= this.held(account, ['password']).length > 0;
     account.providersFactor ||= this.held(account, FACTORS).length > 0;
+    account.providersSocial ||= Object.keys(account.social).length > 0;
   }
 
   makeOperator(account) {
@@ -146,7 +155,13 @@ export class Model {
     this.take(account, SIGN_INS, 'a new operator signs in afresh');
     if (account.providersFactor) this.take(account, SECOND_FACTORS, 'a provider’s word began the account’s factors');
     if (account.providersPassword) this.take(account, ['password'], 'it was set at an address that a customer chose');
-    Object.assign(account, { providersFactor: false, providersPassword: false, movedByCustomer: false });
+    if (account.providersSocial) account.social = {};
+    Object.assign(account, {
+      providersSocial: false,
+      providersFactor: false,
+      providersPassword: false,
+      movedByCustomer: false,
+    });
   }
 
   /** The externalId of someone whom the directory removed or deactivated. */

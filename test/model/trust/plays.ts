@@ -7,6 +7,7 @@ import { directory } from './steps/directory.ts';
 import { operator } from './steps/operator.ts';
 import { provider } from './steps/provider.ts';
 import { signingIn } from './steps/signing-in.ts';
+import { social } from './steps/social.ts';
 import { World } from './world.ts';
 
 /**
@@ -19,7 +20,7 @@ import { World } from './world.ts';
  *
  * A new kind of holding also needs a trial in `check.ts`.
  */
-const STEPS = { ...signingIn, ...account, ...provider, ...directory, ...conflicts, ...operator };
+const STEPS = { ...signingIn, ...social, ...account, ...provider, ...directory, ...conflicts, ...operator };
 
 // The same step twice running seldom shows more than once does.
 const REPEAT_ODDS = 5;

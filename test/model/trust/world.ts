@@ -1,17 +1,21 @@
+import { hash } from 'node:crypto';
 import { expect } from 'chai';
 import { newDirectory } from '../../api/scim/directory.ts';
 import { nextCode } from '../../support/factors.ts';
 import { newTenant } from '../../support/muster.ts';
 import { unique } from '../../support/tenant.ts';
+import { addVendor } from '../../support/vendors.ts';
 
 export const SECOND_FACTOR = 'Confirm that it is you';
 
-/** What every play shares: an app, a customer with a provider and a directory, and two other organizations. */
+/** What every play shares: an app, two social providers, a customer with a provider and a directory, and two other organizations. */
 export async function setStage() {
   const tenant = await newTenant();
   const customer = await tenant.ssoOrg({ trust_mfa: true });
+  await tenant.core.ok.patch('', { settings: { mailed_codes: true } });
   return {
     tenant,
+    vendors: { google: await addVendor(tenant, 'google'), github: await addVendor(tenant, 'github') },
     app: await tenant.app({ scopes: ['muster:admin'], response_signature_alg: 'ES256' }),
     directory: await newDirectory(tenant, {}, customer),
     organizations: {
@@ -37,6 +41,10 @@ export class World {
   /** A subject or an externalId that no other play has used. */
   identifier(name) {
     return `${name}.${this.#id}`;
+  }
+
+  numberOf(name) {
+    return hash('sha256', this.identifier(name), 'buffer').readUIntBE(0, 6);
   }
 
   newPassword() {

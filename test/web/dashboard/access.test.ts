@@ -4,16 +4,20 @@ import { pages } from '../../../src/server/routes.ts';
 import { Browser } from '../../support/browser.ts';
 import { newTenant } from '../../support/muster.ts';
 import { gatedPages, operatorOf, showcase, visitor } from '../../support/showcase.ts';
-import { paramsOf } from '../../support/world.ts';
+import { NOT_IDS, paramsOf } from '../../support/world.ts';
 
 const SIGN_IN = 'sent to sign in';
 const IN = 'let in';
 
 // Written out here, so that a right that is loosened by mistake fails a test.
-const FOR_OWNERS = /\{org\}\/(sso|scim|conflicts|settings\/delete)/;
+const FOR_OWNERS = /\{org\}\/(sso|scim|conflicts|domain-join|settings\/delete)/;
 const CONSOLE = [
   [/^GET \/console$/, 'any operator'],
   [/\/console\/(keys|webhooks)/, 'the account’s owner'],
+  [/^GET .*\/social-providers(\/\{provider_id\})?$/, 'issuers.social-providers:read'],
+  [/\/social-providers/, 'issuers.social-providers:write'],
+  [/^GET .*\/(mail-templates|\{locale\})$/, 'issuers.mail-templates:read'],
+  [/\/mail-templates/, 'issuers.mail-templates:write'],
   [/\/(approve|reject|domain\/remove)$/, 'ORG_APPROVE'],
   [/\/(suspend|activate)$/, 'ORG_SUSPEND'],
   [/\/(archive|destroy)$/, 'ORG_ARCHIVE'],
@@ -123,7 +127,7 @@ describe('Every page and form of the portal and the console', () => {
       for (const caller of Object.keys(expected)) actual[caller] = await outcome(page, caller);
       expect(actual).to.deep.equal(expected);
 
-      for (const name of paramsOf(page)) {
+      for (const name of paramsOf(page).filter((each) => !NOT_IDS.includes(each))) {
         const ids = { [name]: name === 'domain' ? 'other.example' : elsewhere.idsFor(page.path)[name] };
         expect(await outcome(page, insider, { ids }), `a foreign ${name}`).to.equal(404);
       }

@@ -9,6 +9,7 @@ import { enrolApp, nextCode, openEnrolment, Passkey } from '../../support/factor
 import { newTenant } from '../../support/muster.ts';
 import { PASSWORD } from '../../support/tenant.ts';
 import { assertAtProvider } from '../../support/upstream.ts';
+import { addVendor, typeCode } from '../../support/vendors.ts';
 import { rejection } from '../../support/wait.ts';
 
 describe('Each organization’s rules', () => {
@@ -34,6 +35,11 @@ describe('Each organization’s rules', () => {
       return (await mailed(form.browser, email, '/reset-password')).submit({ password: `new ${PASSWORD}` });
     };
     const sso = async (form, { email }) => assertAtProvider(await form.submit({ email }), { email });
+    const mailedCode = async (form, { email }) =>
+      typeCode(tenant, await form.submit({ email }, 'Email me a sign-in link'), email, '/magic-link');
+    const social = (form, user) => google.press(form, user.atGoogle);
+    const socialByMail = async (form, { email }) =>
+      typeCode(tenant, await github.press(form, github.person(email)), email);
     const withCode = (first) => async (form, user) => (await first(form, user)).submit({ code: nextCode(user.seed) });
 
     const WAYS = {
@@ -41,6 +47,15 @@ describe('Each organization’s rules', () => {
       'password reset': { go: reset, amr: ['pwd'], opens: 'open passwordOnly home guestOf superAdmin' },
       'magic link': { go: magicLink, amr: ['email'], opens: 'open linkOnly home guestOf superAdmin' },
       SSO: { go: sso, amr: ['fed'], opens: 'open linkOnly home guestOf homeOnly homeTrusting homePasswordOnly' },
+      'mailed code': { go: mailedCode, amr: ['email'], opens: 'open linkOnly home guestOf superAdmin' },
+      social: { go: social, amr: ['social', 'fed'], opens: 'open socialOnly home guestOf' },
+      'social, proved by mail': { go: socialByMail, amr: ['social', 'fed'], opens: 'open socialOnly home guestOf' },
+      'social and code': {
+        go: withCode(social),
+        factor: 'app',
+        amr: ['social', 'fed', 'otp', 'mfa'],
+        opens: 'open mfa socialOnly home guestOf homeMfa homeTrusting',
+      },
       passkey: {
         go: (form, user) => user.passkey.use(form),
         factor: 'passkey',
@@ -81,12 +96,17 @@ describe('Each organization’s rules', () => {
     };
 
     let orgs;
+    let google;
+    let github;
     before(async () => {
+      [google, github] = [await addVendor(tenant, 'google'), await addVendor(tenant, 'github')];
+      await tenant.core.ok.patch('', { settings: { mailed_codes: true } });
       orgs = {
         open: await tenant.org(),
         mfa: await tenant.org(MFA),
         passwordOnly: await tenant.org({ default_login_methods: ['password'] }),
         linkOnly: await tenant.org({ default_login_methods: ['magic_link'] }),
+        socialOnly: await tenant.org({ default_login_methods: ['social'] }),
         passkeyOnly: await tenant.org({ default_login_methods: ['passkey'] }),
         guestOf: await tenant.ssoOrg({ only: true }),
         otherTrusting: await tenant.ssoOrg({ trust_mfa: true }, { ...MFA, default_login_methods: ['passkey'] }),
@@ -99,6 +119,9 @@ describe('Each organization’s rules', () => {
     for (const [name, way] of Object.entries(WAYS)) {
       it(`${name} opens exactly the organizations whose rule it meets`, async () => {
         const user = await tenant.user({ email: orgs.home.address() });
+        // Linked before they are an operator, which would take a mailed code.
+        user.atGoogle = google.person(user.email);
+        if (name.startsWith('social')) await social((await app.begin()).page, user);
         if (way.factor) {
           const page = await openEnrolment(tenant, user, new Browser());
           user.passkey = new Passkey();

@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { Browser } from '../../../support/browser.ts';
+import { typeCode } from '../../../support/vendors.ts';
 import { ACTORS, ADDRESSES, READERS } from '../model.ts';
 
 /** Which second factor they reach for, if they have it. */
@@ -83,7 +84,7 @@ export const signingIn = {
   },
 
   'sign in by magic link': {
-    choices: { address: ADDRESSES, prefers },
+    choices: { address: ADDRESSES, prefers, by: ['link', 'code'] },
     when: (model, { address }) =>
       model.at(address) &&
       model.mayMail(address) &&
@@ -92,9 +93,10 @@ export const signingIn = {
       model.mails.push(address);
       return model.arrive(READERS[address], model.claim(model.at(address)), 'link', prefers);
     },
-    async play(world, { address }, arrival) {
-      const begun = await world.begin();
-      await begun.page.submit({ email: world.email(address) }, 'Email me a sign-in link');
+    async play(world, { address, by }, arrival) {
+      const [begun, email] = [await world.begin(), world.email(address)];
+      const asked = await begun.page.submit({ email }, 'Email me a sign-in link');
+      if (by === 'code') return world.arrive(begun, await typeCode(world.tenant, asked, email, '/magic-link'), arrival);
       const form = await begun.browser.open(await world.mailedLink(address, '/magic-link'));
       await world.arrive(begun, await form.submit(), arrival);
     },

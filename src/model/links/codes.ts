@@ -1,0 +1,73 @@
+import { randomInt } from 'node:crypto';
+import { now } from '../../platform/clock.ts';
+import { type Rows, rowsOf } from '../../platform/database.ts';
+import { hashSecret } from '../../platform/secrets.ts';
+import type { IssuerWork } from '../issuers/model.ts';
+
+/**
+ * A six-digit code stands for a mailed link, in the browser that asked for it. Wrong guesses are counted for the
+ * address, for good: neither a new code, nor time, nor a right guess clears them, only the use of a link.
+ */
+
+const MAX_WRONG_GUESSES = 10;
+
+interface Code {
+  link_hash: Buffer;
+  wrong_guesses: number;
+}
+
+const addressHash = ({ vault, issuer }: IssuerWork, email: string): string =>
+  vault.mac(`code address ${issuer.id}`, email);
+const codeHash = ({ vault }: IssuerWork, email: string, browser: string, code: string): string =>
+  vault.mac('mailed code', JSON.stringify([email, browser, code]));
+
+function codeOf(work: IssuerWork, email: string): Rows<Code> {
+  return rowsOf(work.db, 'mailed_codes', { issuer_id: work.issuer.id, address_hash: addressHash(work, email) });
+}
+
+/** In place of any earlier one. Undefined while the address's codes are off. */
+export async function issueCode(
+  work: IssuerWork,
+  email: string,
+  browser: string,
+  link: string,
+  lifetime: number,
+): Promise<string | undefined> {
+  const code = String(randomInt(1_000_000)).padStart(6, '0');
+  const columns = {
+    code_hash: codeHash(work, email, browser, code),
+    link_hash: hashSecret(new URL(link).searchParams.get('token') ?? ''),
+    expires_at: now() + lifetime,
+  };
+  const [{ wrong_guesses }] = await work
+    .db('mailed_codes')
+    .insert({ issuer_id: work.issuer.id, address_hash: addressHash(work, email), ...columns })
+    .onConflict(['issuer_id', 'address_hash'])
+    .merge(columns)
+    .returning('wrong_guesses');
+  return wrong_guesses < MAX_WRONG_GUESSES ? code : undefined;
+}
+
+/** The hash of the code's link, if it is right. One statement judges and counts, so guesses cannot outrun the count. */
+export async function guessCode(
+  work: IssuerWork,
+  email: string,
+  browser: string,
+  code: string,
+): Promise<Buffer | undefined> {
+  const isRight = work.db.raw('(code_hash = ? AND expires_at > ?)', [codeHash(work, email, browser, code), now()]);
+  const [row]: (Code & { is_right: boolean })[] = await codeOf(work, email)
+    .where('wrong_guesses', '<', MAX_WRONG_GUESSES)
+    .update({ wrong_guesses: work.db.raw('wrong_guesses + CASE WHEN ? THEN 0 ELSE 1 END', [isRight]) })
+    .returning(['link_hash', work.db.raw('? AS is_right', [isRight])] as string[]);
+  return row?.is_right ? row.link_hash : undefined;
+}
+
+export async function codesAreOff(work: IssuerWork, email: string): Promise<boolean> {
+  return Boolean(await codeOf(work, email).where('wrong_guesses', '>=', MAX_WRONG_GUESSES).first());
+}
+
+/** The code that is out stays dead, since some of the guesses were at it. */
+export async function turnCodesOn(work: IssuerWork, email: string): Promise<void> {
+  await codeOf(work, email).where('wrong_guesses', '>', 0).delete();
+}
