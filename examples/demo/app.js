@@ -1,16 +1,18 @@
 // A relying party on openid-client. Nothing in the sign-in is particular to Muster but the claim that it reads.
 import { randomUUID } from 'node:crypto';
+import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { Eta } from 'eta';
 import Koa from 'koa';
+import { createClient } from 'muster-auth/client';
 import * as oidc from 'openid-client';
 
 const eta = new Eta({ views: fileURLToPath(new URL('.', import.meta.url)) });
 
 const onOneLine = (list) => list.replace(/\s+/g, ' ').replace(/^\[ (.*) \]$/, '[$1]');
 
-export async function createApp({ appUrl, apiUrl, issuerUrl, client, core, sampleUser }) {
+export async function createApp({ appUrl, apiUrl, issuerUrl, client, core, nextMail, samples }) {
   // Plain http is for loopback only.
   const config = await oidc.discovery(new URL(issuerUrl), client.id, client.secret, undefined, {
     execute: [oidc.allowInsecureRequests],
@@ -33,7 +35,7 @@ export async function createApp({ appUrl, apiUrl, issuerUrl, client, core, sampl
 
   // Each action returns the address to go to next, or nothing for the home page.
   const actions = {
-    async 'GET /sign-in'(_ctx, session) {
+    async 'GET /sign-in'(ctx, session) {
       session.checks = { pkceCodeVerifier: oidc.randomPKCECodeVerifier(), expectedState: oidc.randomState() };
       return oidc.buildAuthorizationUrl(config, {
         redirect_uri: `${appUrl}/callback`,
@@ -42,6 +44,7 @@ export async function createApp({ appUrl, apiUrl, issuerUrl, client, core, sampl
         state: session.checks.expectedState,
         code_challenge: await oidc.calculatePKCECodeChallenge(session.checks.pkceCodeVerifier),
         code_challenge_method: 'S256',
+        ...('new' in ctx.query && { prompt: 'create' }),
       });
     },
     async 'GET /callback'(ctx, session) {
@@ -50,9 +53,24 @@ export async function createApp({ appUrl, apiUrl, issuerUrl, client, core, sampl
     async 'POST /refresh'(_ctx, session) {
       session.tokens = await oidc.refreshTokenGrant(config, session.tokens.refresh_token);
     },
+    // The user invites, with their own rights, so this needs a token for Muster's self-service API.
+    async 'POST /invite'(ctx, session) {
+      const { org, email } = Object.fromEntries(new URLSearchParams(await text(ctx.req)));
+      const tokens = await oidc.refreshTokenGrant(config, session.tokens.refresh_token, { resource: issuerUrl });
+      session.tokens.refresh_token = tokens.refresh_token;
+      try {
+        await createClient({ issuer: issuerUrl, accessToken: tokens.access_token }).createOwnInvitation({
+          org,
+          body: { email },
+        });
+        session.mail = { to: email, ...(await nextMail(email)) };
+      } catch (error) {
+        session.error = error.message;
+      }
+    },
     async 'POST /sign-out'(_ctx, session) {
       const id_token_hint = session.tokens.id_token;
-      session.tokens = undefined;
+      Object.assign(session, { tokens: undefined, mail: undefined });
       return oidc.buildEndSessionUrl(config, { id_token_hint, post_logout_redirect_uri: `${appUrl}/` });
     },
     // This stands in for your billing system. A real app would not hand its management key to its users.
@@ -70,7 +88,7 @@ export async function createApp({ appUrl, apiUrl, issuerUrl, client, core, sampl
     const memberships = claims ? (await core.listUserOrganizations({ user_id: claims.sub })).data : [];
     const claimText = JSON.stringify(claims?.organizations ?? [], null, 2).replace(/\[\s+"[^\]]*\]/g, onOneLine);
     for (const each of memberships) each.answer = await callApi(session, each.organization.id);
-    const { error, lockout } = session;
+    const { error, lockout, mail } = session;
     Object.assign(session, { error: undefined, lockout: undefined });
     return eta.render('./page', {
       claims,
@@ -78,7 +96,10 @@ export async function createApp({ appUrl, apiUrl, issuerUrl, client, core, sampl
       memberships,
       error,
       lockout,
-      sampleUser,
+      mail,
+      samples,
+      run: claims?.organizations.find(({ scopes }) => scopes.includes('owner')),
+      accountUrl: `${issuerUrl}/account`,
       styles: new URL('assets/muster.css', issuerUrl),
     });
   }

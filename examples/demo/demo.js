@@ -6,6 +6,7 @@ import { createApi } from './api.js';
 import { createApp } from './app.js';
 
 const USER = { email: 'ada@example.com', password: 'plum tractor violin', profile: { name: 'Ada' } };
+const SOCIAL_USER = { ...USER, email: 'grace@example.com', profile: { name: 'Grace' } };
 const MEMBERSHIPS = {
   Acme: { scopes: ['owner', 'billing:write'], user_title: 'Founder' },
   Globex: { scopes: ['admin'] },
@@ -29,8 +30,10 @@ const muster = await startMuster({
     name: 'Example app',
     redirect_uris: [`${appUrl}/callback`],
     post_logout_redirect_uris: [`${appUrl}/`],
-    organizations: { include: ['name'] },
+    organizations: { include: ['name'], select: 'ensure' },
+    multi_resource: true,
   },
+  socialUsers: [SOCIAL_USER],
   settings: { MUSTER_RATE_LIMITS: 'on' },
 });
 const { issuer: issuerUrl, client: core } = muster;
@@ -42,12 +45,22 @@ for (const [name, membership] of Object.entries(MEMBERSHIPS)) {
 }
 
 const api = await createApi({ apiUrl, issuerUrl, client: muster.verifierOptions.client });
-const app = await createApp({ appUrl, apiUrl, issuerUrl, client: muster.app, core, sampleUser: USER });
+const app = await createApp({
+  appUrl,
+  apiUrl,
+  issuerUrl,
+  client: muster.app,
+  core,
+  nextMail: muster.nextMail,
+  samples: { member: USER, social: SOCIAL_USER },
+});
 server.off('request', starting).on('request', (request, response) => {
   (request.url.startsWith('/api/') ? api : app)(request, response);
 });
 console.log(`
 Open ${appUrl}
+
+Sign up there, make an organization and invite someone. Or sign in as a member of three:
 
   Email     ${USER.email}
   Password  ${USER.password}

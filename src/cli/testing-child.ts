@@ -1,6 +1,7 @@
 // The server's process. It lives as long as its channel to the tests, and removes its folder however they end.
 
 import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { inIssuer } from '../model/issuers/model.ts';
 import { chosenIssuer, initialize } from '../model/lifecycle/accounts.ts';
 import { startSession } from '../model/sessions/changes.ts';
@@ -13,6 +14,7 @@ import { transact } from '../platform/work.ts';
 import type { Commands, Question, Reply } from '../sdk/testing/messages.ts';
 import { tuneRuntime } from '../server/runtime.ts';
 import { startServer } from '../server/server.ts';
+import { mailReader } from './testing-mail.ts';
 
 const folder = process.argv[2];
 if (!folder || !process.send) throw new Error('Only startMuster runs this file');
@@ -52,6 +54,8 @@ const commands: Commands = {
     );
     return `${SESSION_COOKIE}=${cookie}`;
   },
+
+  nextMail: mailReader(join(folder, 'mail')),
 };
 
 process.on('message', async ({ id, command, input }: Question) => {

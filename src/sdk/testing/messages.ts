@@ -1,4 +1,4 @@
-import type { SignInOptions } from './types.ts';
+import type { Mail, SignInOptions } from './types.ts';
 
 /** What the kit asks of the server's process, and what it gets back. */
 export interface Commands {
@@ -7,6 +7,7 @@ export interface Commands {
   ): Promise<{ issuer: string; accountId: string; key: { id: string; secret: string } }>;
   /** Resolves to the Cookie header of a browser in which the user is signed in. */
   startSession(signIn: { userId: string; methods: NonNullable<SignInOptions['methods']> }): Promise<string>;
+  nextMail(address: string): Promise<Mail>;
 }
 
 export interface Question {

@@ -3,6 +3,7 @@ import { createClient, type Types } from '../client/index.ts';
 import { runCodeFlow } from './code-flow.ts';
 import { findUser, seed } from './seed.ts';
 import { ServerProcess } from './server-process.ts';
+import { addSocialProvider } from './social-provider.ts';
 import type { MusterOptions, SignInOptions, TestMuster, Tokens } from './types.ts';
 import { METHODS } from './types.ts';
 
@@ -13,7 +14,7 @@ const DEFAULTS = {
   MUSTER_OUTBOUND_ALLOW: 'localhost,127.0.0.1',
 };
 const FIXED = ['DATABASE_URL', 'REDIS_URL', 'MUSTER_DATA_DIR', 'MUSTER_URL'];
-const OPTIONS = ['audience', 'organizations', 'users', 'app', 'settings'];
+const OPTIONS = ['audience', 'organizations', 'users', 'socialUsers', 'app', 'settings'];
 const SIGN_IN_OPTIONS = ['org', 'scope', 'methods'];
 
 // A slip would otherwise give a test other tokens than it means to check.
@@ -49,6 +50,7 @@ async function furnish<Key extends string>(
   // A retry would only hide a fault from the test, and its pause would never end under fake timers.
   const client = createClient({ issuer, accountId, key, retries: 0 });
   const seeded = await seed(client, issuer, options);
+  if (options.socialUsers) await addSocialProvider(client, { accountId, key }, options.socialUsers);
   const { app } = seeded;
   const organizationIds = new Map(
     Object.entries<Types.Organization>(seeded.organizations).map(([name, { id }]) => [name, id]),
@@ -77,6 +79,7 @@ async function furnish<Key extends string>(
     client,
     ...seeded,
     mailFolder: join(server.folder, 'mail'),
+    nextMail: (address) => server.ask('nextMail', address),
     user,
     signIn: (name, asked) => signIn(name, asked, options.audience),
     // Muster's own APIs refuse a token that was issued for another resource.

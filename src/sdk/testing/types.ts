@@ -12,13 +12,15 @@ export interface MusterOptions<Key extends string = string> {
   organizations?: Record<Key, OrganizationSeed>;
   /** Users who belong nowhere, or who need more than an address. */
   users?: (string | Input<'createUser'>['body'])[];
+  /** Accounts at Example ID, a stand-in social provider that then has a button on the sign-in page. */
+  socialUsers?: (Input<'createUser'>['body'] & { password: string })[];
   /** Settings of the client that the tokens are issued to. */
   app?: Partial<Input<'createClient'>['body']>;
   /** Muster's own settings, such as `MUSTER_LOG_LEVEL`. It reads none from the environment. */
   settings?: Record<string, string>;
 }
 
-export const METHODS = ['password', 'magic_link', 'passkey', 'totp'] as const;
+export const METHODS = ['password', 'magic_link', 'passkey', 'social', 'totp'] as const;
 
 export interface SignInOptions {
   /** Pins the tokens to one organization: its key, id or slug. */
@@ -39,6 +41,15 @@ export interface Tokens {
   scope?: string;
 }
 
+export interface Mail {
+  subject: string;
+  text: string;
+  /** Where its button leads. */
+  link: string | undefined;
+  /** Its six digits. */
+  code: string | undefined;
+}
+
 export interface TestMuster<Key extends string = string> {
   issuer: string;
   /** A management key with every scope. */
@@ -53,6 +64,8 @@ export interface TestMuster<Key extends string = string> {
   verifierOptions: { issuer: string; audience: string; client: { id: string; secret: string } };
   /** Where each mail is written, as an `.eml` file. */
   mailFolder: string;
+  /** The oldest mail to this address that it has not given yet. It waits up to ten seconds for one. */
+  nextMail(address: string): Promise<Mail>;
   /** Finds a user by address or id. */
   user(user: string): Promise<Types.User>;
   /** Signs a user in, by address or id, and redeems the code. */

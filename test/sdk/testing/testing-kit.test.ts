@@ -39,6 +39,18 @@ describe('The testing kit', () => {
     return (await jwtVerify(access_token, keys, { issuer: muster.issuer, audience, typ: 'at+jwt' })).payload;
   }
 
+  it('hands over each mail once, with its link and its code', async () => {
+    await muster.client.updateIssuer({ body: { settings: { mailed_codes: true } } });
+    const app = await App.connect(muster.issuer, muster.app);
+    const ask = async () => (await app.begin()).page.submit({ email: 'loner@example.com' }, 'Email me a sign-in link');
+    const page = await ask();
+    expect((await page.submit({ code: (await muster.nextMail('Loner@example.com')).code })).atApp).to.equal(true);
+    const { browser } = await ask();
+    expect((await (await browser.open((await muster.nextMail('loner@example.com')).link)).submit()).atApp).to.equal(
+      true,
+    );
+  });
+
   it('gives signed tokens for the users and organizations that it was given', async () => {
     const claims = await claimsOf(ADA);
     expect(claims.sub).to.equal((await muster.user(ADA)).id);
