@@ -41,10 +41,14 @@ CREATE TABLE mailed_codes (
   code_hash text NOT NULL,
   link_hash bytea NOT NULL,
   wrong_guesses integer NOT NULL DEFAULT 0,
+  guessed_at bigint,
+  -- Set where any address on the domain would do for a guesser.
+  domain_hash text,
   expires_at bigint NOT NULL,
   PRIMARY KEY (issuer_id, address_hash)
 );
 CREATE INDEX ON mailed_codes (expires_at) WHERE wrong_guesses = 0;
+CREATE INDEX ON mailed_codes (domain_hash, guessed_at) WHERE domain_hash IS NOT NULL;
 
 CREATE TABLE mail_templates (
   issuer_id identifier NOT NULL REFERENCES issuers ON DELETE CASCADE,
@@ -85,6 +89,14 @@ CREATE TABLE departures (
   FOREIGN KEY (issuer_id, org_id) REFERENCES organizations ON DELETE CASCADE
 );
 CREATE INDEX ON departures (org_id, mailbox_hash);
+
+-- The mailboxes that a member has moved away from, so that moving sheds no removal or suspension.
+CREATE TABLE former_mailboxes (
+  issuer_id identifier NOT NULL REFERENCES issuers ON DELETE CASCADE,
+  mailbox_hash bytea NOT NULL,
+  user_id identifier NOT NULL,
+  PRIMARY KEY (issuer_id, mailbox_hash, user_id)
+);
 
 -- Earlier ones are known for as long as their events were kept.
 INSERT INTO departures

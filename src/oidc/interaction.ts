@@ -53,7 +53,8 @@ async function open(providerFor: ProviderFor, visit: Visit): Promise<Waiting | u
     throw new PageNotice(visit.session ? 'error.elsewhere' : 'error.expired', { status: 400 });
   const hint = (name: string, form: RegExp): string | undefined =>
     textParam(interaction.params, name)?.match(form)?.[0];
-  const org = client.org_id ?? hint('org', /^[\w-]{1,63}$/)?.toLowerCase();
+  const chosen = interaction.prompt.details.chosen as string | undefined;
+  const org = client.org_id ?? chosen ?? hint('org', /^[\w-]{1,63}$/)?.toLowerCase();
   // A sealed link works for whoever is handed it, so one user's trust in a stranger's app is not enough.
   const entrance = noteEntrance(
     visit,

@@ -39,7 +39,7 @@ export function authorizationPolicy(realm: Realm): interactionPolicy.Prompt[] {
     picker,
     new Prompt(
       { name: 'step_up' },
-      (ctx) => ({ step: stateOf(ctx).step, methods: stateOf(ctx).session?.methods }),
+      (ctx) => ({ step: stateOf(ctx).step, methods: stateOf(ctx).session?.methods, chosen: stateOf(ctx).chosen }),
       new Check('assurance', 'this sign-in has not met the rules that apply', (ctx) => needsStepUp(realm, ctx)),
     ),
     new Prompt(

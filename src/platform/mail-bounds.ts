@@ -33,6 +33,8 @@ const KINDS = {
   'magic link to a custom domain': { toAddress: 5, reserved: true, fromSender: [500, HOUR] },
   'verification link': { toAddress: 3, fromSender: [500, HOUR] },
   'security notice': { toAddress: 6, apart: true, fromSender: [100, DAY] },
+  'address notice': { toAddress: 6, apart: true, fromSender: [200, DAY] },
+  'join request': { toAddress: 5, apart: true, fromSender: [1000, DAY] },
   'organization notice': { toAddress: 5, apart: true, fromSender: [2000, DAY] },
   'test mail': { toAddress: 10, apart: true, fromSender: [100, DAY] },
   'operator invitation': { toAddress: 6, reserved: true, fromSender: [10_000, HOUR] },

@@ -9,7 +9,7 @@ import { invitationsOf } from '../invitations/model.ts';
 import { appUrlOf } from '../issuers/app-url.ts';
 import { mailManagers, notify, portalUrl } from '../mail/notices.ts';
 import { addMember } from '../memberships/changes.ts';
-import { departuresOf, rememberDeparture } from '../memberships/departures.ts';
+import { rememberDeparture, standingOf } from '../memberships/departures.ts';
 import { activeUsersHolding, findMember } from '../memberships/model.ts';
 import { hasFreeSeat } from '../memberships/seats.ts';
 import { type OrganizationWork, ownedBy, requireActive } from '../organizations/model.ts';
@@ -45,7 +45,7 @@ export async function answerOffer(work: OrganizationWork, user: User, answer: An
 
 /** Without being asked, and so not for someone who chose to leave. An invitation keeps its own terms. */
 export async function joinAutomatically(work: OrganizationWork, user: User): Promise<void> {
-  if ((await wayByDomain(work, user)) !== 'auto' || (await departuresOf(work, user).first())) return;
+  if ((await wayByDomain(work, user)) !== 'auto' || (await standingOf(work, user))) return;
   if (await invitationsOf(work, 'pending').where({ email_invited: user.email }).first()) return;
   await answerOffer(work, user, 'join');
 }

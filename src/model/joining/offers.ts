@@ -3,7 +3,7 @@ import { now } from '../../platform/clock.ts';
 import { verifiedDomains } from '../connections/connection.ts';
 import { type Invitation, inviterName } from '../invitations/model.ts';
 import type { IssuerWork } from '../issuers/model.ts';
-import { departuresOf } from '../memberships/departures.ts';
+import { standingOf } from '../memberships/departures.ts';
 import { findMember } from '../memberships/model.ts';
 import { holderOf } from '../organizations/domain-holders.ts';
 import {
@@ -55,7 +55,7 @@ export async function wayByDomain(work: OrganizationWork, user: User): Promise<'
   const { domain_join, sso } = organization;
   if (domain_join === 'off' || !takesNewcomers(organization) || !user.email_verified) return undefined;
   if (!verifiedDomains(sso).includes(domainOf(user.email)) || (await findMember(work, user.id))) return undefined;
-  return (await departuresOf(work, user).where({ by_choice: false }).first()) ? undefined : domain_join;
+  return (await standingOf(work, user)) === 'barred' ? undefined : domain_join;
 }
 
 async function invitationsTo(work: IssuerWork, { id, email }: User): Promise<Offer[]> {

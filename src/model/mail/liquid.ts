@@ -8,6 +8,10 @@ import { describeKind, type LetterKind, type Values, valueNames } from './kinds.
 const MAX_OUTPUT = 200_000;
 // None of the others: some read files, and some write a value without escaping it.
 const TAGS = ['if', 'unless', 'case', 'for', 'break', 'continue', 'assign', 'capture', 'comment', '#', 'raw'];
+// A filter cannot be interrupted, so only those that take one pass over their input. `raw` would undo the escaping.
+const FILTERS =
+  `append capitalize date default downcase escape escape_once first join last lstrip prepend remove replace
+  rstrip size slice split strip strip_newlines truncate truncatewords upcase url_encode`.split(/\s+/);
 
 function engine(escapes: boolean): Liquid {
   const liquid = new Liquid({
@@ -21,7 +25,9 @@ function engine(escapes: boolean): Liquid {
     ...(escapes && { outputEscape: 'escape' }),
   });
   for (const tag of Object.keys(liquid.tags)) if (!TAGS.includes(tag)) delete liquid.tags[tag];
-  delete liquid.filters.raw;
+  for (const filter of Object.keys(liquid.filters)) if (!FILTERS.includes(filter)) delete liquid.filters[filter];
+  // Every value is escaped as it is written, and must not be twice.
+  if (escapes) for (const filter of ['escape', 'escape_once']) liquid.registerFilter(filter, (value: unknown) => value);
   return liquid;
 }
 

@@ -1,5 +1,5 @@
 import type { Rows } from '../../platform/database.ts';
-import { TooMuchMail } from '../../platform/mail-bounds.ts';
+import { type MailKind, TooMuchMail } from '../../platform/mail-bounds.ts';
 import { chooseLocale } from '../../platform/messages.ts';
 import { type IssuerWork, issuerUrl } from '../issuers/model.ts';
 import type { OrganizationWork } from '../organizations/model.ts';
@@ -7,6 +7,12 @@ import type { LetterKind, Values } from './kinds.ts';
 import { type Letter, sendLetter } from './letter.ts';
 
 const MOST_MANAGERS = 20;
+
+// Nothing may crowd out the first, and the second must crowd out nothing.
+const OWN_BOUNDS: Partial<Record<LetterKind, MailKind>> = {
+  address_changed: 'address notice',
+  join_request: 'join request',
+};
 
 export function portalUrl({ settings, issuer, organization }: OrganizationWork, section: string): string {
   return `${issuerUrl(settings, issuer.id)}/portal/organizations/${organization.id}/${section}`;
@@ -19,9 +25,12 @@ export function notify(
   to: string,
   { organization, locale, values }: Partial<Letter> = {},
 ): Promise<boolean> {
-  const envelope = organization
-    ? { kind: 'organization notice' as const, sender: organization.id, to }
-    : { kind: 'security notice' as const, sender: `notices to ${to}`, to };
+  const sender = organization?.id ?? `notices to ${to}`;
+  const envelope = {
+    kind: OWN_BOUNDS[kind] ?? (organization ? 'organization notice' : 'security notice'),
+    sender,
+    to,
+  } as const;
   const link = `${issuerUrl(work.settings, work.issuer.id)}/account`;
   const letter = {
     kind,

@@ -88,7 +88,10 @@ export async function renderSample(
     expires: formatTime(locale, now() + HOUR),
     date: formatDate(locale, now()),
   };
-  return (await import('./liquid.ts')).renderLiquid(kind, template, sample);
+  const { renderLiquid } = await import('./liquid.ts');
+  // The link must not depend on a value that some mails lack.
+  renderLiquid(kind, { ...template, subject: kind }, { ...sample, inviter: null, message: null, code: null });
+  return renderLiquid(kind, template, sample);
 }
 
 export async function saveTemplate(

@@ -1,6 +1,6 @@
-import { type Rows, rowsOf } from '../../platform/database.ts';
-import { hashSecret } from '../../platform/secrets.ts';
 import { type OrganizationWork, ownedBy } from '../organizations/model.ts';
+import { formerHolders, mailboxHash, mailboxOf } from '../users/mailboxes.ts';
+import { membersOf } from './model.ts';
 
 /** Who has gone from an organization, so that joining by domain does not bring them back. */
 
@@ -9,13 +9,22 @@ interface Person {
   email: string;
 }
 
-// Without any tag, which anyone can add to their address.
-const mailboxHash = (email: string): Buffer => hashSecret(email.replace(/\+[^@]*/, ''));
-
-/** By account or by address. */
-export function departuresOf(work: OrganizationWork, { id, email }: Person): Rows<{ by_choice: boolean }> {
-  const departures = rowsOf<{ by_choice: boolean }>(work.db, 'departures', ownedBy(work));
-  return departures.whereRaw('(user_id = ? OR mailbox_hash = ?)', [id, mailboxHash(email)]);
+/** `barred` if this account, or another with this mailbox now or before, was removed, refused or is suspended. */
+export async function standingOf(
+  work: OrganizationWork,
+  { id, email }: Person,
+): Promise<'barred' | 'left' | undefined> {
+  const ids = [id, ...(await formerHolders(work, email))];
+  const departures: boolean[] = await work
+    .db('departures')
+    .where(ownedBy(work))
+    .whereRaw('(user_id = ANY (?) OR mailbox_hash = ?)', [ids, mailboxHash(email)])
+    .pluck('by_choice');
+  const suspended = membersOf(work)
+    .where('m.status', 'suspended')
+    .whereRaw(`(m.member_id = ANY (?) OR regexp_replace(u.email, '\\+[^@]*', '') = ?)`, [ids, mailboxOf(email)]);
+  if (departures.includes(false) || (await suspended.first())) return 'barred';
+  return departures.length > 0 ? 'left' : undefined;
 }
 
 export async function rememberDeparture(

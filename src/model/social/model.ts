@@ -56,7 +56,7 @@ export interface SocialLink {
 export const socialSecretPurpose = (id: string): string => `social secret ${id}`;
 
 /** Whose subjects its links name. */
-export const hostOf = ({ issuer, base_url }: SocialProvider): string => issuer ?? base_url ?? '';
+export const hostOf = ({ issuer, base_url }: SocialProvider): string => (issuer ?? base_url ?? '').replace(/\/+$/, '');
 
 export function socialProvidersOf({ db, issuer }: IssuerWork): Rows<SocialProvider> {
   return rowsOf(db, 'social_providers', { issuer_id: issuer.id });

@@ -9,6 +9,7 @@ import { mergePatch } from '../../platform/json.ts';
 import type { IssuerWork } from '../issuers/model.ts';
 import { protectOperator } from '../organizations/super-admin.ts';
 import { endAllSessions } from '../sessions/changes.ts';
+import { rememberMailbox } from './mailboxes.ts';
 import { getUser, isUnproven, presentUser, requireEmail, requireNewEmail, type User, usersOf } from './model.ts';
 import type { NewUser, UserChanges } from './schemas.ts';
 
@@ -120,6 +121,7 @@ export async function saveUser(work: IssuerWork, user: User, changes: Partial<Us
   const update = work.db('users').where({ issuer_id: work.issuer.id, id: user.id }).update(columns);
   await refusingDuplicates(update, DUPLICATES);
   const saved = { ...user, ...columns };
+  if (saved.email !== user.email) await rememberMailbox(work, user.id, user.email);
   await recordEvent(work, saved.deleted_at === null ? 'user.updated' : 'user.deleted', presentUser(saved));
   return saved;
 }

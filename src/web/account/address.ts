@@ -5,11 +5,13 @@ import { binds, connectionFor } from '../../model/organizations/domain-holders.t
 import { provedNow, updateUser } from '../../model/users/changes.ts';
 import { findUserByEmail, getUser, isUnproven, type User } from '../../model/users/model.ts';
 import { isLookAlike, normalizeEmail } from '../../platform/addresses.ts';
+import { now } from '../../platform/clock.ts';
 import { changeAs, type Page, type Visit } from '../pages/page.ts';
+import { joinIfAutomatic } from '../sign-in/by-domain.ts';
 import { ACCOUNT_FLOW } from '../sign-in/flow.ts';
 import { type FormProblem, showForm } from '../sign-in/forms.ts';
 import { announce } from '../sign-in/links.ts';
-import { askForProof, type Proof } from '../sign-in/proof.ts';
+import { askForProof, PROOF_LIFETIME, type Proof } from '../sign-in/proof.ts';
 import { requireRecentSignIn, type SignedIn } from '../sign-in/recent.ts';
 import { expired } from '../sign-in/sso-attempts.ts';
 import { accountPage, backToAccount, refusal, requireOwnSignIn } from './page.ts';
@@ -61,22 +63,24 @@ async function ask(visit: Visit, signedIn: SignedIn): Promise<void> {
     email,
     userId: user.id,
     flow: ACCOUNT_FLOW,
-    reason: { kind: 'new address', sessionId: session.id },
+    reason: { kind: 'new address', sessionId: session.id, until: now() + PROOF_LIFETIME },
   });
 }
 
 export async function changeAddress(visit: Visit, link: Link, { email, reason }: Proof<'new address'>): Promise<void> {
   const { session } = visit;
-  if (session?.id !== reason.sessionId) throw expired();
-  await changeAs(visit, session.user_id, async (work) => {
+  // New codes do not put off the need for a recent sign-in.
+  if (session?.id !== reason.sessionId || reason.until < now()) throw expired();
+  const moved = await changeAs(visit, session.user_id, async (work) => {
     const user = await getUser(work, session, true);
     await requireMayChange({ ...visit, work }, { user, session });
     if (await isBound(work, email)) throw refusal(visit, 'address.governed', 403);
     if (!(await spendLink(work, link))) throw refusal(visit, 'link.used', 410);
     if (await findUserByEmail(work, email)) throw refusal(visit, 'address.taken', 409, { email });
     await announce(visit, work, user, 'address_changed', { new_email: email });
-    await updateUser(work, user, { email, ...provedNow() });
+    return updateUser(work, user, { email, ...provedNow() });
   });
+  await joinIfAutomatic(visit, moved);
   backToAccount(visit, 'address');
 }
 

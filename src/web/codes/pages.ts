@@ -1,6 +1,6 @@
 import { codesAreOff, guessCode } from '../../model/links/codes.ts';
 import { type Link, linksOf, spendLink } from '../../model/links/links.ts';
-import { now } from '../../platform/clock.ts';
+import { HOUR, now } from '../../platform/clock.ts';
 import { changeAddress } from '../account/address.ts';
 import { answerWithProof } from '../joining/answer.ts';
 import { changeAs, type Page, PageNotice, type Visit, withoutSignIn } from '../pages/page.ts';
@@ -31,17 +31,25 @@ function show(visit: Visit, { flow, email, reason }: Proof, problem?: FormProble
 async function check(visit: Visit): Promise<void> {
   const { work } = visit;
   const proof = await open(visit);
-  const { flow, email, reason } = proof;
-  if (visit.field('intent') === 'resend')
-    return reason.kind === 'magic link'
-      ? sendMagicLink(visit, flow, email, reason.signingUp)
-      : askForProof(visit, proof);
+  const { email } = proof;
+  if (visit.field('intent') === 'resend') return resend(visit, proof);
   const code = visit.field('code').normalize('NFKC').replace(/[\s-]/g, '');
   const hash = /^\d{6}$/.test(code) && (await guessCode(work, email, thisBrowser(visit), code));
   const link =
     hash && (await linksOf(work).where({ used_at: null }).where('hash', hash).where('expires_at', '>', now()).first());
   if (!link) return show(visit, proof, { key: 'problem.mailedCode', field: 'code' });
   await (link.purpose === CONFIRM_PATH ? finish : useMagicLink)(visit, { ...link, byCode: true });
+}
+
+function resend(visit: Visit, proof: Proof): Promise<void> {
+  const { flow, email, userId, reason } = proof;
+  if (reason.kind === 'magic link') return sendMagicLink(visit, flow, email, reason.signingUp);
+  if (reason.kind === 'new address' && reason.until < now()) throw expired();
+  if (reason.kind !== 'sign-in') return askForProof(visit, proof);
+  // The half-done sign-in must outlast the new code, though not for ever.
+  const progress = pendingProgress(visit);
+  if (progress?.user.id !== userId || progress.authenticatedAt < now() - HOUR) throw expired();
+  return completeSignIn(visit, flow, progress);
 }
 
 /** Does what the mail was sent for. */

@@ -5,7 +5,7 @@ import { ApiError } from '../../http/errors.ts';
 import type { Client } from '../../model/clients/model.ts';
 import { settingsOf } from '../../model/issuers/model.ts';
 import { effectiveScopes, roleOf } from '../../model/memberships/scopes.ts';
-import { organizationsOf } from '../../model/organizations/model.ts';
+import { displayName, organizationsOf } from '../../model/organizations/model.ts';
 import type { Session } from '../../model/sessions/model.ts';
 import { countOf } from '../../platform/database.ts';
 import type { LiveMembership } from '../../tokens/memberships.ts';
@@ -67,11 +67,14 @@ async function create(picking: Picking): Promise<void> {
 async function show(picking: Picking, problem?: FormProblem): Promise<void> {
   const { visit, flow, client, session, only } = picking;
   const { user, open, closed, offers } = await choicesFor(visit.work, client, session);
+  const ids = [...open, ...closed].map(({ id }) => id);
+  const organizations = await organizationsOf(visit.work).whereRaw('id = ANY (?)', [ids]);
+  const names = new Map(organizations.map((each) => [each.id, displayName(each)]));
   const describe = (memberships: LiveMembership[]) =>
     (only ? [] : memberships)
       .map((each) => ({
         id: each.id,
-        name: each.name ?? each.slug,
+        name: names.get(each.id) ?? each.slug,
         role: roleOf(effectiveScopes(each)),
         isPending: each.organization_status === 'pending',
       }))

@@ -16,6 +16,7 @@ import { joinIfAutomatic } from './by-domain.ts';
 import { type Flow, flowUrl } from './flow.ts';
 import { invitedAddress } from './forms.ts';
 import { rememberWay } from './last-way.ts';
+import { finishLinking, type Linking } from './linking.ts';
 import { askForProof, PROOF_LIFETIME } from './proof.ts';
 import { sendToProvider } from './sso.ts';
 
@@ -32,6 +33,7 @@ export interface Progress {
   factorShownAt?: number | null;
   /** The sign-in that showed some of the methods. They count only while it stands. */
   builtOn?: string;
+  linking?: Linking;
 }
 
 /** For a first factor that has just been checked. In a step-up it adds to what the browser's sign-in has shown. */
@@ -40,21 +42,21 @@ export async function signInWith(
   flow: Flow,
   user: User,
   method: SignInMethod,
-  way?: string,
+  { way, linking }: { way?: string; linking?: Linking } = {},
 ): Promise<void> {
   if (!flow.stepUp) rememberWay(visit, way ?? (isConnection(method) ? 'sso' : method));
   // Read again, since proving an address or setting a password may just have ended it.
   visit.session &&= await findSession(visit.work.db, visit.site, visit.ctx.cookies.get(SESSION_COOKIE));
   const earlier = flow.stepUp && visit.session?.user_id === user.id ? visit.session : undefined;
   if (earlier && !flow.fresh && earlier.authenticated_at > now() - RECENT) {
-    return completeSignIn(visit, flow, having(progressOf(user, earlier), method));
+    return completeSignIn(visit, flow, having({ ...progressOf(user, earlier), linking }, method));
   }
   // The time starts again, so an old second factor must not ride along and look new.
   const kept = earlier?.methods.filter((each) => (flow.fresh ? isConnection(each) : !isMultiFactor([each]))) ?? [];
   return completeSignIn(
     visit,
     flow,
-    having({ user, methods: kept, authenticatedAt: now(), builtOn: earlier?.id }, method),
+    having({ user, methods: kept, authenticatedAt: now(), builtOn: earlier?.id, linking }, method),
   );
 }
 
@@ -75,9 +77,20 @@ export async function completeSignIn(visit: Visit, flow: Flow, progress: Progres
     keepPending(visit, progress, PROOF_LIFETIME);
     return askForProof(visit, { email: user.email, userId: user.id, flow, reason: { kind: 'sign-in' } });
   }
-  await establishSession(visit, progress);
+  await establishSession(visit, await linked(visit, progress));
   if (account && !flow.picks) await joinIfAutomatic(visit, account);
   seeOther(ctx, site.url + flow.next);
+}
+
+async function linked(visit: Visit, progress: Progress): Promise<Progress> {
+  if (!progress.linking) return progress;
+  const user = await finishLinking(visit, progress.user, progress.linking);
+  // Replacing a link ends every sign-in, and this one is to go on.
+  return {
+    ...progress,
+    user,
+    builtOn: user.sign_in_epoch === progress.user.sign_in_epoch ? progress.builtOn : undefined,
+  };
 }
 
 function keepPending(visit: Visit, { user: { id, email, sign_in_epoch }, ...rest }: Progress, lifetime: number): void {

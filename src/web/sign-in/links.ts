@@ -45,12 +45,12 @@ export async function mailLink(
   await work.db.raw('SELECT pg_advisory_xact_lock(hashtext(?))', [`links ${email}`]);
   const { kind, letter, lifetime } = KINDS[purpose];
   // A link with power over the whole account never passes through a customer's domain.
-  const site = purpose === '/magic-link' ? visit.site : ownSite(work.settings, work.issuer);
+  const site = kind === 'magic link' ? visit.site : ownSite(work.settings, work.issuer);
   // The organization's methods were checked just now. Narrowing them later must not void the link.
   const seal = (flow: Flow) =>
     site.url === visit.site.url ? sealFlow(visit, { ...flow, beforePasskey: true }) : undefined;
   const sealed = typeof errand === 'object' ? seal(errand) : errand;
-  const signsIn = purpose === '/magic-link' || purpose === '/reset-password';
+  const signsIn = purpose !== '/verify-email';
   const hasCode = purpose === '/confirm-email' || (purpose === '/magic-link' && settingsOf(work.issuer).mailed_codes);
   const live = linksOf(work)
     .where({ email, purpose, domain: site.domain, used_at: null })

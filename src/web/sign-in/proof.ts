@@ -15,7 +15,7 @@ export type Reason =
   | { kind: 'sign-in' }
   | { kind: 'social'; providerId: string; host: string; name: string; identity: Identity }
   | { kind: 'own address'; offer?: { org: string; answer: Answer } }
-  | { kind: 'new address'; sessionId: string };
+  | { kind: 'new address'; sessionId: string; until: number };
 
 /** A request that someone prove a mailbox. It counts only in the browser that made it, so it cannot be handed to a victim. */
 export interface Proof<Kind extends Reason['kind'] = Reason['kind']> {

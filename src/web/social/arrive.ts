@@ -1,6 +1,7 @@
+import { factorsOf } from '../../model/factors/factors.ts';
 import type { IssuerWork } from '../../model/issuers/model.ts';
 import { type Link, spendLink } from '../../model/links/links.ts';
-import { hostOf, type SocialProvider, socialProvidersOf } from '../../model/social/model.ts';
+import { hostOf, type SocialProvider } from '../../model/social/model.ts';
 import { createUser, noteMailboxProved, provedNow } from '../../model/users/changes.ts';
 import { findUserByEmail, type User } from '../../model/users/model.ts';
 import { link, linkedUser, needsMailbox } from '../../model/vendors/accounts.ts';
@@ -9,17 +10,14 @@ import { changeAs, PageNotice, type Visit, withoutSignIn } from '../pages/page.t
 import { signInWith } from '../sign-in/complete.ts';
 import type { Flow } from '../sign-in/flow.ts';
 import { invitedAddress, requireMethod, signUpIsOpen } from '../sign-in/forms.ts';
+import { holdProvider, type Linking, type Origin } from '../sign-in/linking.ts';
 import { announce, claimAsOwner } from '../sign-in/links.ts';
 import { askForProof, type Proof } from '../sign-in/proof.ts';
 import { divertIfBound } from '../sign-in/sso.ts';
 
-type Origin = Pick<Proof<'social'>['reason'], 'providerId' | 'host'>;
-
-/** The provider as it was when the browser set out. Its row is held, so that it cannot become another meanwhile. */
-export async function holdProvider(work: IssuerWork, { providerId, host }: Origin): Promise<SocialProvider> {
-  const provider = await socialProvidersOf(work).where({ id: providerId, enabled: true }).forShare().first();
-  if (!provider || hostOf(provider) !== host) throw new PageNotice('error.method', { status: 403 });
-  return provider;
+interface Admitted {
+  user: User;
+  linking?: Linking;
 }
 
 /** Signs in whoever a provider has named. Nothing is linked or made until their address is proved. */
@@ -33,11 +31,11 @@ export async function arrive(visit: Visit, flow: Flow, provider: SocialProvider,
     if (!user || !proved || user.email !== email) return user;
     return noteMailboxProved({ ...work, actor: { type: 'user', id: user.id } }, user);
   });
-  if (known) return signInWith(visit, flow, known, 'social', provider.id);
+  if (known) return signInWith(visit, flow, known, 'social', { way: provider.id });
   if (!email) throw new PageNotice('social.noAddress', { status: 403, values: { provider: provider.name } });
   if (await divertIfBound(visit, flow, email)) return;
-  const user = proved && (await admit(visit, flow, origin, { ...identity, email }));
-  if (user) return signInWith(visit, flow, user, 'social', provider.id);
+  const admitted = proved && (await admit(visit, flow, origin, { ...identity, email }));
+  if (admitted) return signInWith(visit, flow, admitted.user, 'social', { ...admitted, way: provider.id });
   await askForProof(visit, {
     email,
     userId: null,
@@ -53,8 +51,8 @@ export async function arriveWithProof(
 ): Promise<void> {
   requireMethod(visit, 'social');
   if (await divertIfBound(visit, flow, email)) return;
-  const user = await admit(visit, flow, reason, { ...reason.identity, email }, mailed);
-  if (user) await signInWith(visit, flow, user, 'social', reason.providerId);
+  const admitted = await admit(visit, flow, reason, { ...reason.identity, email }, mailed);
+  if (admitted) await signInWith(visit, flow, admitted.user, 'social', { ...admitted, way: reason.providerId });
 }
 
 /** Links the account at a proved address, or makes one. Undefined if that takes a mailed code, and none was given. */
@@ -64,7 +62,7 @@ async function admit(
   origin: Origin,
   identity: Identity & { email: string },
   mailed?: Link,
-): Promise<User | undefined> {
+): Promise<Admitted | undefined> {
   const { email, names } = identity;
   const maySignUp = signUpIsOpen(visit) || (await invitedAddress(visit, flow)) === email;
   return changeAs(withoutSignIn(visit), null, async (outer) => {
@@ -74,7 +72,7 @@ async function admit(
     const meanwhile = await linkedUser(outer, provider.id, identity);
     const existing = await findUserByEmail(outer, email, true);
     if (mailed && !(await spendLink(outer, mailed))) throw new PageNotice('link.used', { status: 410 });
-    if (meanwhile) return meanwhile;
+    if (meanwhile) return { user: meanwhile };
     if (existing?.status === 'blocked') throw new PageNotice('error.blocked', { status: 403 });
     if (!existing && !maySignUp) throw new PageNotice('error.inviteOnly', { status: 403 });
     if (existing && !mailed && (await needsMailbox(outer, provider.id, existing))) return undefined;
@@ -83,7 +81,9 @@ async function admit(
       ? await claimAsOwner(outer, existing)
       : await createUser(outer, { email, ...provedNow(), profile: names });
     const work: IssuerWork = { ...outer, actor: { type: 'user', id: user.id } };
+    if (await factorsOf(work, user.id).first())
+      return { user, linking: { providerId: provider.id, host: origin.host, identity: { ...identity, names: {} } } };
     if (existing) await announce(visit, work, user, 'provider_linked', { provider: provider.name });
-    return link(work, provider.id, user, identity);
+    return { user: await link(work, provider.id, user, identity) };
   });
 }

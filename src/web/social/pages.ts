@@ -5,10 +5,11 @@ import { type Page, PageNotice, senderOf, type Visit } from '../pages/page.ts';
 import { MUSTER, render, seeOther } from '../pages/render.ts';
 import { adoptFlow, onwardUrl, openFlow } from '../sign-in/flow.ts';
 import { requireMethod } from '../sign-in/forms.ts';
+import { holdProvider } from '../sign-in/linking.ts';
 import { announce } from '../sign-in/links.ts';
 import { changeFactors, restsOnProvider } from '../sign-in/recent.ts';
 import { type Attempt, expired, readAttempt, spendAttempt } from '../sign-in/sso-attempts.ts';
-import { arrive, holdProvider } from './arrive.ts';
+import { arrive } from './arrive.ts';
 import { explaining, setOutFor, vendors, wayBack } from './depart.ts';
 
 async function begin(visit: Visit): Promise<void> {

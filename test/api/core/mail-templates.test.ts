@@ -43,7 +43,10 @@ describe('Mail templates', () => {
   });
 
   it('keep users’ text as text', async () => {
-    const [subject, html] = ['{{ message }}', `{{ message }} {% assign m = message %}{{ m | upcase }} ${OURS.html}`];
+    const [subject, html] = [
+      '{{ message }}',
+      `{{ message | escape }} {% assign m = message %}{{ m | upcase }} ${OURS.html}`,
+    ];
     await tenant.core.ok.put('/mail-templates/invitation/en', { ...OURS, subject, html });
     const message = '<img src=x> {{ link }}\r\nBcc: eve@example.com';
     const { mail } = await tenant.invite(await tenant.org(), 'guest@example.com', { message });
@@ -65,6 +68,8 @@ describe('Mail templates', () => {
       ],
       [`{{ link }} {% for i in (1..300) %}${'x'.repeat(1000)}{% endfor %}`, '200000 characters'],
       ['{% comment %}{{ link }}{% endcomment %} Hello', 'must show {{ link }}'],
+      ['{{ link }} {% assign r = (1..2000) %}{{ r | where_exp: "x", "r contains x" | size }}', 'undefined filter'],
+      ['{% if code %}{{ code }} {{ link }}{% endif %} Hello', 'must show {{ link }}', 'code'],
       ['{{ link }}', 'must show {{ code }}', 'code'],
     ]) {
       const response = await tenant.core.put(`/mail-templates/${kind}/en`, {

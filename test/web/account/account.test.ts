@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { HOUR, moveClock } from '../../../src/platform/clock.ts';
+import { HOUR, MINUTE, moveClock } from '../../../src/platform/clock.ts';
 import { clientFor } from '../../api/scim/directory.ts';
 import { expectRefusal } from '../../support/api.ts';
 import { ids } from '../../support/app.ts';
@@ -96,6 +96,23 @@ describe('One’s own account', () => {
     expect((await typeCode(tenant, asked, email)).done).to.equal('Your address is changed.');
     expect(await stored(user)).to.include({ email, email_verified: true });
     expect((await tenant.muster.mailbox.next(user.email, /new address/)).text).to.include(email);
+  });
+
+  it('tells the old address whatever other notices it has had, and lets no resend outlast the sign-in', async () => {
+    const [user, email] = [await someone(), address()];
+    for (let count = 0; count < 6; count++)
+      await (await google.press(await user.open(), google.person(address()), 'Link: Google')).submit(
+        {},
+        'Unlink: Google',
+      );
+    await typeCode(tenant, await (await user.open('/address')).submit({ email }), email);
+    await tenant.muster.mailbox.next(user.email, /new address/);
+
+    const asked = await (await user.open('/address')).submit({ email: address() });
+    moveClock(25 * MINUTE);
+    const again = await asked.submit({}, 'Send a new code');
+    moveClock(25 * MINUTE);
+    expect((await again.submit({}, 'Send a new code')).status).to.equal(400);
   });
 
   it('leaves alone an address that a directory or required SSO governs, even if that begins meanwhile', async () => {

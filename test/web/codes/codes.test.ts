@@ -2,9 +2,10 @@ import { expect } from 'chai';
 import { DAY, MINUTE, moveClock } from '../../../src/platform/clock.ts';
 import { Browser } from '../../support/browser.ts';
 import { enrolApp, nextCode, openEnrolment } from '../../support/factors.ts';
+import { orgWithDomain } from '../../support/joining.ts';
 import { newTenant } from '../../support/muster.ts';
 import { PASSWORD, unique } from '../../support/tenant.ts';
-import { CODE_PAGE, typeCode } from '../../support/vendors.ts';
+import { addVendor, CODE_PAGE, typeCode } from '../../support/vendors.ts';
 import { times } from '../../support/wait.ts';
 
 const WRONG = 'That code is not right';
@@ -99,6 +100,31 @@ describe('Mailed codes', () => {
     expect((await page.submit({ code })).alert).to.include(WRONG);
   });
 
+  it('allow a hundred wrong guesses a day among the unproved addresses of an organization’s domain', async () => {
+    const [org, github] = [await orgWithDomain(tenant, 'auto'), await addVendor(tenant, 'github')];
+    async function arrive(email = org.address()) {
+      const page = await github.press((await app.begin()).page, github.person(email));
+      return { page, ...(await tenant.muster.mailbox.next(email, '/confirm-email')) };
+    }
+    const waiting = await arrive();
+    for (let count = 0; count < 10; count++) {
+      const { page, code } = await arrive();
+      await times(10, (index) => page.submit({ code: otherThan(code, index + 1) }));
+    }
+    expect((await waiting.page.submit({ code: waiting.code })).alert).to.include(WRONG);
+    expect((await (await waiting.page.browser.open(waiting.link)).submit()).atApp).to.equal(true);
+    moveClock(DAY);
+    const next = await arrive();
+    expect((await next.page.submit({ code: next.code })).atApp).to.equal(true);
+  });
+
+  it('still prove an address after a stranger has asked for its magic links', async () => {
+    const github = await addVendor(tenant, 'github', { name: 'Enterprise' });
+    for (let count = 0; count < 5; count++) await ask();
+    const page = await github.press((await app.begin()).page, github.person(user.email));
+    expect((await typeCode(tenant, page, user.email)).atApp).to.equal(true);
+  });
+
   it('do not say who has an account, and skip no second factor', async () => {
     const { seed } = await enrolApp(await openEnrolment(tenant, user, new Browser()));
     const { page, code } = await ask();
@@ -138,6 +164,17 @@ describe('With require_verified_email', () => {
       });
       await app.signIn(user);
     }
+  });
+
+  it('a code that was sent again late still finishes the sign-in', async () => {
+    const user = await tenant.user();
+    const { page } = await app.authorize(user);
+    await tenant.muster.mailbox.next(user.email);
+    moveClock(25 * MINUTE);
+    const again = await page.submit({}, 'Send a new code');
+    const { code } = await tenant.muster.mailbox.next(user.email);
+    moveClock(6 * MINUTE);
+    expect((await again.submit({ code })).atApp).to.equal(true);
   });
 
   it('an earlier sign-in gets no new authorization before the code', async () => {

@@ -75,6 +75,18 @@ describe('Joining by domain', () => {
     expect((await (await accountOf(renamed)).submit({}, `Join: ${org.name}`)).done).to.include('You have joined');
   });
 
+  it('does not let a tag, or moving the account, shed a suspension or a removal', async () => {
+    const org = await orgWithDomain(tenant, 'auto');
+    const [suspended, removed] = [await colleague(org.address()), await colleague(org.address())];
+    for (const user of [suspended, removed]) await afterSignIn(user);
+    await tenant.core.ok.patch(`${org.path}/members/${suspended.id}`, { status: 'suspended' });
+    expect(await afterSignIn(await colleague(suspended.email.replace('@', '+2@')))).to.deep.equal([]);
+    for (const { id } of [suspended, removed])
+      await tenant.core.ok.patch(`/users/${id}`, { email: `${id}@example.com` });
+    await tenant.core.ok.delete(`${org.path}/members/${removed.id}`);
+    for (const { email } of [suspended, removed]) expect(await afterSignIn(await colleague(email))).to.deep.equal([]);
+  });
+
   it('lets someone who left come back only by choice', async () => {
     const org = await orgWithDomain(tenant, 'auto');
     const user = await colleague(org.address());

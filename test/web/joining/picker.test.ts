@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { DAY, moveClock } from '../../../src/platform/clock.ts';
 import { ids } from '../../support/app.ts';
 import { Browser } from '../../support/browser.ts';
-import { enrolApp } from '../../support/factors.ts';
+import { enrolApp, Passkey } from '../../support/factors.ts';
 import { orgWithDomain } from '../../support/joining.ts';
 import { newTenant } from '../../support/muster.ts';
 import { PASSWORD, unique } from '../../support/tenant.ts';
@@ -85,6 +85,16 @@ describe('The organization picker', () => {
       const claims = (await apps.required.refresh(tokens)).claims();
       expect([claims.org_id, ids(claims)]).to.deep.equal([id, [id]]);
     }
+  });
+
+  it('takes the user through the chosen organization’s own step, and calls it by its display name', async () => {
+    const user = await someone();
+    await tenant.orgOf(user);
+    const strict = await tenant.orgOf(user, { display_name: 'Shown', default_login_methods: ['passkey'] });
+    const begun = await user.begin();
+    expect(listed(begun.page)).to.include('Shown');
+    const enrolled = await new Passkey().create(await begun.page.submit({ org: strict.id }));
+    expect((await claimsOf(begun, await enrolled.follow('Continue'))).org_id).to.equal(strict.id);
   });
 
   it('shows and gives nobody an organization that they have no tie to', async () => {

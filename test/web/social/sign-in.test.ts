@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import { HOUR, moveClock } from '../../../src/platform/clock.ts';
 import { App, ids } from '../../support/app.ts';
 import { Browser } from '../../support/browser.ts';
+import { enrolApp, nextCode } from '../../support/factors.ts';
 import { newTenant } from '../../support/muster.ts';
 import { PASSWORD, unique } from '../../support/tenant.ts';
 import { addVendor, CODE_PAGE, typeCode } from '../../support/vendors.ts';
@@ -99,6 +100,19 @@ describe('Social sign-in', () => {
     await withCode(second, email);
     expect((await rejection(app.refresh(refreshed))).error).to.equal('invalid_grant');
     expect((await arrive(google, leaver)).page.heading).to.equal(CODE_PAGE);
+  });
+
+  it('links nobody, and signs nobody out, before the account’s second factor', async () => {
+    const { google } = vendors;
+    const email = address();
+    const [owner, other] = [google.person(email), google.person(email)];
+    const { browser } = await arrive(google, owner);
+    const { seed } = await enrolApp(await browser.open(`${tenant.issuerUrl}/enrol`));
+    const isSignedIn = async () => (await tenant.apiFor(browser).get('/users/me')).status === 200;
+    const halfway = await typeCode(tenant, (await arrive(google, other)).page, email);
+    expect([await isSignedIn(), (await arrive(google, owner)).page.heading]).to.deep.equal([true, halfway.heading]);
+    expect((await halfway.submit({ code: nextCode(seed) })).atApp).to.equal(true);
+    expect([await isSignedIn(), (await arrive(google, other)).page.heading]).to.deep.equal([false, halfway.heading]);
   });
 
   it('does not let the mailbox’s owner vouch for a stranger by opening the link', async () => {

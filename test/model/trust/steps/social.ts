@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { Browser } from '../../../support/browser.ts';
 import { CODE_PAGE, typeCode } from '../../../support/vendors.ts';
-import { ACTORS, ADDRESSES, READERS, SIGN_INS } from '../model.ts';
+import { ACTORS, ADDRESSES, FACTORS, READERS, SECOND_FACTORS, SIGN_INS } from '../model.ts';
 import { isSignedInBy, prefers } from './signing-in.ts';
 
 /** Each actor has one account at each vendor. Only an address's reader has it at Google, and anyone can show it at GitHub. */
@@ -34,6 +34,9 @@ export const social = {
       if (byCode) model.mails.push(address);
       if (READERS[address] !== actor) return { stopped: true };
       const account = model.claim(holder ?? model.create(address));
+      // The link waits for the second factor.
+      if (model.held(account, FACTORS).length > 0 && model.held(account, SECOND_FACTORS, actor).length === 0)
+        return { byCode, asked: true };
       if (account.social[vendor]) model.take(account, SIGN_INS, 'the link moved to another subject');
       account.social[vendor] = actor;
       account.providersSocial ||= account.movedByCustomer;
