@@ -24,8 +24,9 @@ export class Accounts {
       .db<Membership>('memberships')
       .where({ issuer_id: work.issuer.id })
       .whereRaw('user_id = ANY (?)', [users.map(({ id }) => id)])
-      .select('org_id', 'member_id', 'scopes');
-    for (const { org_id, member_id, scopes } of await memberships) accounts.noteMember(org_id, member_id, scopes);
+      .select('org_id', 'member_id', 'scopes', 'roles');
+    for (const { org_id, member_id, scopes, roles } of await memberships)
+      accounts.noteMember(org_id, member_id, [...scopes, ...roles]);
     return accounts;
   }
 
@@ -33,7 +34,7 @@ export class Accounts {
     return this.#current.get(email) ?? this.#stored.get(email);
   }
 
-  /** Undefined for someone who is not a member. */
+  /** With their roles' keys. Undefined for someone who is not a member. */
   scopesIn(orgId: string, userId: string): string[] | undefined {
     return this.#scopes.get(`${orgId} ${userId}`);
   }

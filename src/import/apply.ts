@@ -5,6 +5,7 @@ import type { Organization } from '../model/organizations/model.ts';
 import { isUnproven, type User } from '../model/users/model.ts';
 import { claimed, claims, filled, isSameUser, newAccount } from './account-changes.ts';
 import type { Accounts } from './accounts.ts';
+import type { Catalogue } from './catalogue.ts';
 import type { Entry, Joining, NamedOrganization } from './entry.ts';
 import { type Given, type History, type Imported, membershipPart, partsOf } from './history.ts';
 import type { Organizations } from './organizations.ts';
@@ -17,6 +18,7 @@ export interface Batch {
   organizations: Organizations;
   accounts: Accounts;
   admissions: Admissions;
+  catalogue: Catalogue;
 }
 
 /** Which count the row adds to, beside those of organizations and memberships. */
@@ -121,13 +123,17 @@ function accountAfter(
 /** True for a new member. Throws, having changed nothing, if the organization cannot take them. */
 async function join(batch: Batch, user: User, joining: Joining, warnings: Warning[]): Promise<boolean> {
   const { organizations, accounts, admissions } = batch;
-  const { organization: named, ...terms } = joining;
+  const { organization: named, user_title, inRealm } = joining;
+  const terms = { user_title, ...batch.catalogue.sort(joining, inRealm && user) };
   const organization = await organizations.resolve(named);
   const held = accounts.scopesIn(organization.id, user.id);
   if (!held) {
     admissions.admit({ ...terms, user, organization });
-    accounts.noteMember(organization.id, user.id, terms.scopes ?? organization.default_member_scopes);
-  } else if (terms.scopes?.some((scope) => !held.includes(scope))) {
+    accounts.noteMember(organization.id, user.id, [
+      ...(terms.scopes ?? organization.default_member_scopes),
+      ...terms.roles,
+    ]);
+  } else if ([...(terms.scopes ?? []), ...terms.roles].some((each) => !held.includes(each))) {
     warnings.push({
       kind: 'existing_value_kept',
       cause: `is a member of "${named.name}" already, and keeps their role`,

@@ -2,6 +2,7 @@ import type { IssuerWork } from '../model/issuers/model.ts';
 import { Admissions } from '../model/memberships/add-many.ts';
 import { Accounts } from './accounts.ts';
 import { applyEntry, type Findings } from './apply.ts';
+import { Catalogue } from './catalogue.ts';
 import { History } from './history.ts';
 import { Organizations } from './organizations.ts';
 import type { Reading } from './readings.ts';
@@ -22,7 +23,7 @@ export async function importBatch(work: IssuerWork, readings: Reading[], startId
   const emails = new Set([...entries.flatMap(({ person }) => person?.email ?? []), ...history.emails]);
   const accounts = await Accounts.at(work, [...emails]);
   const admissions = new Admissions(work);
-  const batch = { work, history, organizations, accounts, admissions };
+  const batch = { work, history, organizations, accounts, admissions, catalogue: await Catalogue.of(work) };
 
   const counts = { ...NOTHING_YET };
   const applied: [Reading, Findings][] = [];
@@ -31,7 +32,10 @@ export async function importBatch(work: IssuerWork, readings: Reading[], startId
       applied.push([reading, { warnings: [], refusals: [reading.cause] }]);
       continue;
     }
-    const findings: Findings = { warnings: [...reading.entry.warnings], refusals: [] };
+    const findings: Findings = {
+      warnings: batch.catalogue.withoutRenamings(reading.entry.warnings, reading.entry.joinings),
+      refusals: [],
+    };
     try {
       const effect = await applyEntry(batch, reading.entry, findings);
       if (effect) counts[effect]++;

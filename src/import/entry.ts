@@ -36,6 +36,10 @@ export interface NamedOrganization {
 export interface Joining {
   organization: NamedOrganization;
   scopes?: string[];
+  /** Those of `scopes` that were given as roles, and become roles where the catalogue has them. */
+  namedAsRoles?: string[];
+  /** From a Keycloak organization's list of members. */
+  inRealm?: true;
   user_title?: string;
 }
 

@@ -8,7 +8,7 @@ import { isJsonObject, type JsonObject } from '../platform/json.ts';
 import type { Cells } from './cells.ts';
 import type { Joining, NamedOrganization } from './entry.ts';
 import { fittedMetadata } from './metadata.ts';
-import { readScopes } from './roles.ts';
+import { readNamedAsRoles, readScopes } from './roles.ts';
 import { asList, asObject, asText } from './values.ts';
 import { orWarn, type Warning } from './warnings.ts';
 
@@ -51,10 +51,12 @@ function readJoining(given: unknown, row: Omit<Joining, 'organization'>, warning
   const fields = isJsonObject(given) ? given : { name: given };
   const title = (): string | undefined => checked('user_title', fields.user_title ?? fields.title);
   const statesRoles = [fields.role, fields.roles, fields.scopes].some(Array.isArray);
+  const organization = readNamed(fields, warnings);
+  const own = readScopes([fields.role, fields.roles], [fields.scopes], warnings);
   return {
-    organization: readNamed(fields, warnings),
-    scopes:
-      readScopes([fields.role, fields.roles], [fields.scopes], warnings) ?? (statesRoles ? undefined : row.scopes),
+    organization,
+    scopes: own ?? (statesRoles ? undefined : row.scopes),
+    namedAsRoles: own || statesRoles ? readNamedAsRoles([fields.role, fields.roles]) : row.namedAsRoles,
     user_title: orWarn(warnings, 'value_dropped', title) ?? row.user_title,
   };
 }
@@ -89,6 +91,7 @@ export function readJoinings(cells: Cells, warnings: Warning[]): Joining[] {
   }
   const row = {
     scopes: readScopes(roles, scopes, warnings),
+    namedAsRoles: readNamedAsRoles(roles),
     user_title: orWarn(warnings, 'value_dropped', () => checked('user_title', cells.one('user_title'))),
   };
   return all

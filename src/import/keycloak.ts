@@ -88,5 +88,5 @@ export function readOrganization(fields: JsonObject): Entry {
 export function readMember(realm: string, member: unknown, joining: Joining): Entry {
   const username = usernameIn(realm, asObject(member, 'members')?.username);
   if (!username) throw invalidField('members', 'must each have a username');
-  return { username, joinings: [joining], warnings: [] };
+  return { username, joinings: [{ ...joining, inRealm: true }], warnings: [] };
 }

@@ -3,7 +3,13 @@ import { recordEvents } from '../journal/record.ts';
 import type { IssuerWork } from '../model/issuers/model.ts';
 import { blank } from '../model/lifecycle/create-organization.ts';
 import { DUPLICATES, withAssurance, withFields } from '../model/organizations/fields.ts';
-import { isFinal, type Organization, organizationsOf, presentOrganization } from '../model/organizations/model.ts';
+import {
+  isFinal,
+  type Organization,
+  organizationsOf,
+  presentOrganization,
+  storedColumns,
+} from '../model/organizations/model.ts';
 import { freeSlug, isSlug, spell } from '../model/organizations/slugs.ts';
 import { updateOrganization } from '../model/organizations/update.ts';
 import { rowsOf } from '../platform/database.ts';
@@ -133,7 +139,7 @@ export class Organizations {
     let waiting = this.#made;
     while (waiting.length > 0) {
       const ending = 'ON CONFLICT (issuer_id, slug) DO NOTHING RETURNING id';
-      const insert = insertMany<{ id: string }>(work.db, 'organizations', waiting, ending);
+      const insert = insertMany<{ id: string }>(work.db, 'organizations', waiting.map(storedColumns), ending);
       const inserted = new Set((await refusingDuplicates(insert, DUPLICATES)).map(({ id }) => id));
       waiting = waiting.filter(({ id }) => !inserted.has(id));
       for (const organization of waiting) organization.slug = await freeSlug(work, wished.get(organization.id) ?? '');

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { invalidField } from '../http/errors.ts';
-import { isRole } from '../model/memberships/scopes.ts';
+import { isRole } from '../model/roles/scopes.ts';
 import { isJsonObject } from '../platform/json.ts';
 import { asList, asText } from './values.ts';
 import { orWarn, type Warning } from './warnings.ts';
@@ -16,7 +16,7 @@ const BLANK_ENDS = /^[\s\u200b\u200e\u200f\u2060]+|(?<![\s\u200b\u200e\u200f\u20
  * Percent-encoding can be undone, so two roles never become one scope, whichever files they come in, and none becomes
  * `owner` or `admin`. A hyphen for each space would promise neither.
  */
-function scopeFor(role: string): string {
+export function scopeFor(role: string): string {
   const scope = role.replace(TO_ESCAPE, (text) => encodeURIComponent(text.toWellFormed()));
   return scope.length <= MAX_LENGTH ? scope : `${scope.slice(0, MAX_LENGTH - 17)}~${hash('sha256', role).slice(0, 16)}`;
 }
@@ -62,4 +62,9 @@ export function readScopes(roles: unknown[], scopes: unknown[], warnings: Warnin
   if (all.length <= MAX_SCOPES) return all;
   warnings.push({ kind: 'role_dropped', cause: `has more than ${MAX_SCOPES} roles (the last are not imported)` });
   return [...all.filter(isRole), ...all.filter((scope) => !isRole(scope))].slice(0, MAX_SCOPES);
+}
+
+/** The scopes that these roles are read as. */
+export function readNamedAsRoles(roles: unknown[]): string[] {
+  return readScopes(roles, [], [])?.filter((scope) => !isRole(scope)) ?? [];
 }

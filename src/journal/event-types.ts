@@ -7,6 +7,7 @@ export const EVENT_TYPES = [
   ...each('organization', ...CHANGES, 'suspended', 'reactivated', 'approved', 'rejected', 'archived'),
   ...each('organization.membership', ...CHANGES),
   ...each('organization.group', ...CHANGES),
+  ...each('organization.role', ...CHANGES),
   ...each('organization.invitation', 'created', 'updated', 'resent', 'accepted', 'declined', 'revoked', 'expired'),
   ...each('organization.join_request', 'created', 'approved', 'rejected'),
   ...each('organization.sso', 'domain_added', 'domain_verified', 'domain_removed', 'secret_rotated', 'failed'),
@@ -19,6 +20,8 @@ export const EVENT_TYPES = [
   ...each('issuer', ...CHANGES),
   ...each('social-provider', ...CHANGES),
   ...each('mail-template', 'updated', 'deleted'),
+  ...each('permission', ...CHANGES),
+  ...each('role', ...CHANGES),
   ...each('tier', ...CHANGES),
   ...each('session', 'created', 'terminated'),
 ];

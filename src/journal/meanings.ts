@@ -8,6 +8,7 @@ interface MemberData {
   member_id: string;
   status: string;
   effective_scopes: string[];
+  effective_roles: string[];
   user_title: string | null;
   groups: string[];
 }
@@ -46,7 +47,8 @@ function memberUpdated(member: Updated<MemberData>): Signal | undefined {
   if (member.status !== 'active')
     return changed('status') ? ofMember(member, 'membership_suspended', ['entry'], true) : undefined;
   if (changed('status')) return ofMember(member, 'membership_reactivated', []);
-  if (changed('effective_scopes') || changed('user_title')) return ofMember(member, 'membership_updated', ['entry']);
+  if (changed('effective_scopes') || changed('effective_roles') || changed('user_title'))
+    return ofMember(member, 'membership_updated', ['entry']);
   return changed('groups') ? ofMember(member, 'membership_updated', ['groups']) : undefined;
 }
 

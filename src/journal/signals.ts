@@ -6,6 +6,9 @@ import type { EVENT_URIS, Outdated } from '../sdk/verify/protocol.ts';
 export const NEW_SIGNALS = 'new signals';
 export const PUSH_JOB = 'signal pushes';
 
+/** Past this, those whom a change reaches are not named, so that it does not hold up the signals behind it. */
+export const MOST_NAMED = 100;
+
 export interface Signal {
   type: keyof typeof EVENT_URIS;
   org_id?: string | null;
@@ -39,8 +42,10 @@ interface Noted {
 // The clock orders nothing here. It only keeps versions from being given out again after a backup is restored.
 const WRITE = `
   WITH raised AS (
-    INSERT INTO claims_versions AS v (issuer_id, version) VALUES (:issuerId, CAST(:now AS bigint) + :count)
-    ON CONFLICT (issuer_id) DO UPDATE SET version = greatest(v.version + :count, excluded.version)
+    INSERT INTO claims_versions AS v (issuer_id, version, sweeping_version)
+    VALUES (:issuerId, CAST(:now AS bigint) + :count, CASE WHEN :isSweeping THEN CAST(:now AS bigint) + :count ELSE 0 END)
+    ON CONFLICT (issuer_id) DO UPDATE SET version = greatest(v.version + :count, excluded.version),
+      sweeping_version = CASE WHEN :isSweeping THEN greatest(v.version + :count, excluded.version) ELSE v.sweeping_version END
     RETURNING issuer_id, version)
   INSERT INTO signals (issuer_id, version, type, org_id, member_id, group_id, session_id, client_id, outdates,
                        removes_entry, reason, initiator, event_id, created_at)
@@ -55,6 +60,14 @@ export function noteSignal(work: SignallingWork, signal: Signal | undefined, eve
   const initiator = type === 'system' ? 'system' : type === 'user' && id === signal?.member_id ? 'user' : 'admin';
   work.beforeCommit(writeSignals, { issuerId: work.issuer.id, eventId, signal: signal && { ...signal, initiator } });
 }
+
+/** Outdates every entry at the issuer. Receivers start afresh, and find that they cannot judge any earlier token. */
+export function noteSweepingChange(work: SignallingWork, reason: string): void {
+  noteSignal(work, { type: 'token-claims-change', outdates: ['entry'], reason });
+}
+
+export const isSweeping = ({ type, org_id, member_id }: Signal): boolean =>
+  type === 'token-claims-change' && !org_id && !member_id;
 
 export function wakeReceivers(work: Work, issuerId: string): void {
   work.afterCommit(({ wakeups }) => {
@@ -73,6 +86,7 @@ async function writeSignals(work: Work, noted: Noted[]): Promise<void> {
       issuerId,
       eventId,
       now: now(),
+      isSweeping: signals.some(isSweeping),
       count: signals.length,
       signals: JSON.stringify(signals),
     });

@@ -17,6 +17,8 @@ export type IdPrefix =
   | 'lnk'
   | 'mem'
   | 'org'
+  | 'perm'
+  | 'role'
   | 'scim'
   | 'ses'
   | 'soc'

@@ -12,6 +12,8 @@ import { managementKeyRoutes } from '../api/core/management-keys.ts';
 import { memberRoutes } from '../api/core/members.ts';
 import { organizationKeyRoutes } from '../api/core/organization-keys.ts';
 import { organizationRoutes } from '../api/core/organizations.ts';
+import { permissionRoutes } from '../api/core/permissions.ts';
+import { roleRoutes } from '../api/core/roles.ts';
 import { scimTokenRoutes } from '../api/core/scim-tokens.ts';
 import { sessionRoutes } from '../api/core/sessions.ts';
 import { signingKeyRoutes } from '../api/core/signing-keys.ts';
@@ -54,6 +56,8 @@ export const routes: Route[] = [
   ...organizationRoutes,
   ...memberRoutes,
   ...groupRoutes,
+  ...roleRoutes,
+  ...permissionRoutes,
   ...invitationRoutes,
   ...joinRequestRoutes,
   ...organizationKeyRoutes,

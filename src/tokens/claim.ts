@@ -2,7 +2,8 @@ import Type, { type Static } from 'typebox';
 import { Id, Nullable, optional, Shape } from '../http/schema.ts';
 import { isStep, missingStep, type SignIn, STEPS } from '../model/assurance/assurance.ts';
 import type { Client } from '../model/clients/model.ts';
-import { effectiveScopes } from '../model/memberships/scopes.ts';
+import { effectiveRoles, effectiveScopes } from '../model/roles/scopes.ts';
+import { entitlementsIn } from '../model/roles/terms.ts';
 import { toSeconds } from '../platform/clock.ts';
 import { jsonBytes } from '../platform/json.ts';
 import { flatten } from '../sdk/verify/flat-claim.ts';
@@ -18,6 +19,8 @@ export const ClaimEntry = Shape(
     joined_at: Type.Integer({ description: 'Unix seconds.' }),
     ...optional({
       claims: Type.Record(Type.String(), Type.Unknown()),
+      entitlements: Type.Array(Type.String()),
+      roles: Type.Array(Type.String()),
       name: Nullable(Type.String()),
       slug: Type.String(),
       groups: Type.Array(Id('grp')),
@@ -116,6 +119,9 @@ function entryOf(membership: LiveMembership, include: string[]): ClaimEntry {
     joined_at: toSeconds(membership.joined_at),
   };
   if (Object.keys(claims).length > 0) entry.claims = claims;
+  const entitlements = membership.terms && entitlementsIn(membership.terms);
+  if (entitlements?.length) entry.entitlements = entitlements;
+  if (include.includes('roles')) entry.roles = effectiveRoles(membership);
   if (include.includes('name')) entry.name = membership.name;
   if (include.includes('slug')) entry.slug = membership.slug;
   if (include.includes('groups')) entry.groups = membership.groups.map((group) => group.id);

@@ -7,6 +7,7 @@ import { sessionsOf } from '../model/sessions/model.ts';
 import type { User } from '../model/users/model.ts';
 import { type Audience, ClaimEntry, EXCLUSIONS, exclusionOf, fitForJwt, organizationClaims } from './claim.ts';
 import { readMemberships } from './memberships.ts';
+import { Source, sourcesOf } from './sources.ts';
 
 export const Explanation = Shape(
   {
@@ -15,6 +16,7 @@ export const Explanation = Shape(
       organizations_step_up: Type.Array(Id('org')),
       organizations_overflow: Type.Literal(true, { description: 'The JWTs would leave the array out.' }),
     }),
+    sources: Type.Array(Source, { description: 'Where each scope of those entries comes from.' }),
     session_id: Nullable(Id('ses')),
     excluded: Type.Array(
       Shape({ id: Id('org'), name: Nullable(Type.String()), reason: Choice([...EXCLUSIONS, 'user_blocked']) }),
@@ -44,5 +46,14 @@ export async function explainClaim(
   });
   const { organizations, organizations_step_up } = claims;
   const { organizations_overflow } = fitForJwt(claims, client);
-  return { organizations, organizations_step_up, organizations_overflow, excluded, session_id: session?.id ?? null };
+  const shown = new Set(organizations?.map(({ id }) => id));
+  const sources = memberships.filter(({ id }) => shown.has(id)).flatMap(sourcesOf);
+  return {
+    organizations,
+    organizations_step_up,
+    organizations_overflow,
+    excluded,
+    sources,
+    session_id: session?.id ?? null,
+  };
 }

@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { Browser } from '../support/browser.ts';
+import { tryRoleLosses } from '../support/role-losses.ts';
 import { eventually, rejection } from '../support/wait.ts';
 
 const API = 'https://api.example.com';
@@ -46,6 +47,7 @@ export async function driveSdk({ createClient, createVerifier, verifyWebhook, Mu
       await lose(user, browser);
       await eventually(async () => !(await mayPay()), `the loss of the ${name}`);
     }
+    await tryRoleLosses(tenant, app, verifier, API);
   } finally {
     await verifier.close();
   }

@@ -108,11 +108,39 @@ export async function showcase(tenant, named = (text) => text) {
     named('elsewhere.example is not one of the organization’s verified domains.'),
   );
 
+  const permission = (key, name, more) => core.ok.post('/permissions', { key, name: named(name), ...more });
+  const billing = await permission('billing:write', 'Manage billing', {
+    description: named('Change the plan and the card.'),
+  });
+  await permission('reports:read', 'Read reports');
+  await permission('reports:export', 'Export reports', { entitlement: 'exports' });
+  const role = (key, name, permissions) => ({
+    key,
+    name: named(name),
+    description: named(`For the ${name}`),
+    permissions,
+  });
+  const roles = {
+    console: await core.ok.post('/roles', {
+      ...role('analyst', 'Analyst', ['reports:read', 'reports:export']),
+      assignable: true,
+    }),
+    portal: await core.ok.post(`${org.path}/roles`, role('org-treasurer', 'Treasurer', ['billing:write'])),
+  };
+  await core.ok.post('/roles', role('auditor', 'Auditor', ['reports:read']));
+  await core.ok.patch(`${org.path}/members/${members[0].id}`, { roles: ['admin', 'analyst'] });
+  await core.ok.patch(`${org.path}/members/${owner.id}`, { roles: ['owner', 'analyst'] });
+  await core.ok.patch(`${org.path}/groups/${groups[0].id}`, { roles: ['org-treasurer'] });
+  await core.ok.patch(org.path, {
+    sso: { group_attribute: 'groups', group_mappings: [{ value: named('Finance'), group_id: groups[0].id }] },
+  });
+
   const provider = { type: 'microsoft', name: named('Microsoft').slice(0, 40), ...CLIENT };
   const ids = {
     provider_id: (await core.ok.post('/social-providers', provider)).id,
     join_request_id: (await askToJoin(tenant, org, 'mary@acme.example', { profile: { name: named('Mary Jackson') } }))
       .id,
+    permission_id: billing.id,
     kind: 'invitation',
     locale: 'en',
     conflict_id: (await core.ok.get(`${org.path}/sso/conflicts`))[0].id,
@@ -137,7 +165,7 @@ export async function showcase(tenant, named = (text) => text) {
       scopes: ['issuers.organizations:write', 'events:read'],
     }),
   };
-  const idsFor = (path) => ({ ...ids, key_id: keys[path.split('/')[1]].id });
+  const idsFor = (path) => ({ ...ids, key_id: keys[path.split('/')[1]].id, role_id: roles[path.split('/')[1]].id });
   const contact = await openSetupLink(tenant, org);
   return {
     tenant,

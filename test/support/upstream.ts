@@ -34,7 +34,7 @@ async function startUpstream() {
     jwks: { keys: [await exportJWK((await generateKeyPair('RS256', { extractable: true })).privateKey)] },
     claims: {
       email: ['email', 'email_verified', 'xms_edov'],
-      profile: ['name', 'given_name', 'family_name', 'preferred_username'],
+      profile: ['name', 'given_name', 'family_name', 'preferred_username', 'groups'],
     },
     findAccount: (_ctx, accountId) => ({ accountId, claims: () => accounts.get(accountId) }),
     features: { devInteractions: { enabled: false } },

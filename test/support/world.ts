@@ -61,6 +61,8 @@ export async function furnish(tenant) {
   Object.assign(ids, {
     provider_id: (await core.ok.post('/social-providers', { type: 'google', ...CLIENT, enabled: false })).id,
     join_request_id: (await askToJoin(tenant, org, `newcomer@${leaver.userName.split('@')[1]}`)).id,
+    permission_id: (await core.ok.post('/permissions', { key: unique('things:read') })).id,
+    role_id: (await core.ok.post('/roles', { key: unique('reader') })).id,
     kind: 'magic_link',
     locale: 'en',
     conflict_id: (await core.ok.get(`${org.path}/sso/conflicts`))[0].id,
@@ -69,6 +71,7 @@ export async function furnish(tenant) {
     service_id: (await owner.api.ok.post(`${org.path}/services`, { name: 'Service' })).id,
     tier_id: (await tenant.admin.ok.post('/tiers', { name: unique('Tier') })).id,
   });
+  const ownRole = await core.ok.post(`${org.path}/roles`, { key: 'org-reader' });
   const special = { restoreUser: { user_id: deletedUser.id }, restoreIssuer: { issuer_id: deletedIssuer.issuerId } };
   return {
     tenant,
@@ -79,6 +82,7 @@ export async function furnish(tenant) {
     idsFor: (route) => ({
       ...ids,
       ...(route.path.includes('{org_id}') && { key_id: organizationKey.id }),
+      ...(/\{org(_id)?\}/.test(route.path) && { role_id: ownRole.id }),
       ...special[route.name],
     }),
   };

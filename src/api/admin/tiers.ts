@@ -4,6 +4,7 @@ import { type Route, routesBehind } from '../../http/route.ts';
 import { Id, IsoTime, iso, Name, optional, Shape } from '../../http/schema.ts';
 import { rules } from '../../model/organizations/schemas.ts';
 import { createTier, deleteTier, updateTier } from '../../model/tiers/changes.ts';
+import { Entitlements } from '../../model/tiers/entitlements.ts';
 import { getTier, type Tier, tiersOf } from '../../model/tiers/model.ts';
 import { adminDoor } from './door.ts';
 
@@ -12,6 +13,7 @@ const route = routesBehind(adminDoor, 'Admin: tiers');
 const rest = {
   default_max_services: rules.max_services,
   default_max_users: rules.max_members,
+  entitlements: Entitlements,
   is_default: Type.Boolean(),
 };
 
@@ -21,6 +23,7 @@ const TierView = Shape(
     name: Name,
     defaultMaxServices: rules.max_services,
     defaultMaxUsers: rules.max_members,
+    entitlements: Entitlements,
     isDefault: Type.Boolean(),
     createdAt: IsoTime,
     updatedAt: IsoTime,
@@ -34,6 +37,7 @@ function present(tier: Tier): Static<typeof TierView> {
     name: tier.name,
     defaultMaxServices: tier.default_max_services,
     defaultMaxUsers: tier.default_max_users,
+    entitlements: tier.entitlements,
     isDefault: tier.is_default,
     createdAt: iso(tier.created_at),
     updatedAt: iso(tier.updated_at),

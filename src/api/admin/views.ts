@@ -1,6 +1,6 @@
 import Type, { type Static } from 'typebox';
 import { Choice, Id, IsoTime, iso, Nullable, Shape } from '../../http/schema.ts';
-import { brandingOf, type Organization } from '../../model/organizations/model.ts';
+import { brandingOf, entitlementsOf, type Organization } from '../../model/organizations/model.ts';
 import { rules, STATUSES } from '../../model/organizations/schemas.ts';
 
 const text = Nullable(Type.String());
@@ -24,6 +24,7 @@ export const AdminOrganization = Shape(
     ...AdminBranding.properties,
     memberCount: Type.Integer(),
     tierId: Nullable(Id('tier')),
+    entitlements: Type.Array(Type.String()),
     maxServices: limit,
     maxUsers: limit,
     customDomain: text,
@@ -60,6 +61,7 @@ export function presentForAdmin(organization: Organization): Static<typeof Admin
     ...presentBranding(organization),
     memberCount: organization.member_count,
     tierId: organization.tier_id,
+    entitlements: entitlementsOf(organization),
     maxServices: organization.max_services,
     maxUsers: organization.max_members,
     customDomain: custom_domain?.domain ?? null,

@@ -2,28 +2,37 @@ import { ApiError } from '../../http/errors.ts';
 import { createGroup, deleteGroup, updateGroup } from '../../model/groups/changes.ts';
 import type { Group } from '../../model/groups/model.ts';
 import type { GroupChanges, NewGroup } from '../../model/groups/schemas.ts';
-import { requireOpen } from '../../model/organizations/model.ts';
+import { isFinal, requireOpen } from '../../model/organizations/model.ts';
+import { requireOnOffer, rolesBeyond } from '../../model/roles/offer.ts';
+import { holdingAfter } from '../../model/roles/scopes.ts';
 import { keepingAnAdmin, lowersRole, mayGive, requireMayHandOut } from './delegation.ts';
 import type { MemberWork } from './rights.ts';
 
 /** A group hands its scopes to its members, so an organization's admins shape one within what they may hand out. */
 
-export function formGroup(work: MemberWork, fields: NewGroup): Promise<Group> {
-  requireMayHandOut(work, fields.scopes);
+export async function formGroup(work: MemberWork, fields: NewGroup): Promise<Group> {
+  const { scopes, roles } = holdingAfter({ scopes: [], roles: [] }, fields);
+  requireMayHandOut(work, scopes);
+  await requireOnOffer(work, roles);
   return createGroup(work, fields);
 }
 
-/** Taking a role from the group is never refused for a scope beside it that cannot be given, which is left out. */
-export function reshapeGroup(work: MemberWork, group: Group, changes: GroupChanges): Promise<Group> {
+/** Taking a role word from the group is never refused for something beside it that cannot be given, which is left out. */
+export async function reshapeGroup(work: MemberWork, group: Group, changes: GroupChanges): Promise<Group> {
   requireMayReshape(work, group);
-  const wanted = changes.scopes ?? group.scopes;
-  const scopes = lowersRole(group.scopes, wanted)
-    ? wanted.filter((scope) => group.scopes.includes(scope) || mayGive(work, scope))
-    : wanted;
+  let { scopes, roles } = holdingAfter(group, changes);
+  const newRoles = (): string[] => roles.filter((key) => !group.roles.includes(key));
+  if (lowersRole(group.scopes, scopes)) {
+    const beyond = isFinal(work.organization.status) ? newRoles() : await rolesBeyond(work, newRoles());
+    scopes = scopes.filter((scope) => group.scopes.includes(scope) || mayGive(work, scope));
+    roles = roles.filter((key) => !beyond.includes(key));
+  }
   const gifts = scopes.filter((scope) => !group.scopes.includes(scope));
-  if (gifts.length > 0 || scopes.length >= group.scopes.length) requireOpen(work.organization);
+  const loses = scopes.length + roles.length < group.scopes.length + group.roles.length;
+  if (gifts.length + newRoles().length > 0 || !loses) requireOpen(work.organization);
   requireMayHandOut(work, gifts);
-  return keepingAnAdmin(work, () => updateGroup(work, group, { ...changes, scopes }));
+  await requireOnOffer(work, newRoles());
+  return keepingAnAdmin(work, () => updateGroup(work, group, { ...changes, scopes, roles: changes.roles && roles }));
 }
 
 export function disbandGroup(work: MemberWork, group: Group): Promise<void> {

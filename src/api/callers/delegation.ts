@@ -5,8 +5,17 @@ import { type Invitation, invitationsOf } from '../../model/invitations/model.ts
 import { removeMember, updateMember } from '../../model/memberships/changes.ts';
 import { activeUsersHolding, type Member } from '../../model/memberships/model.ts';
 import type { MemberChanges } from '../../model/memberships/schemas.ts';
-import { effectiveScopes, isRole, ROLES, type Role, roleOf } from '../../model/memberships/scopes.ts';
 import { isFinal, requireOpen } from '../../model/organizations/model.ts';
+import { requireOnOffer, rolesBeyond } from '../../model/roles/offer.ts';
+import {
+  effectiveScopes,
+  type Holding,
+  holdingAfter,
+  isRole,
+  ROLES,
+  type Role,
+  roleOf,
+} from '../../model/roles/scopes.ts';
 import { countOf } from '../../platform/database.ts';
 import { isAdmin, type MemberWork, requireOperatorToken } from './rights.ts';
 
@@ -59,37 +68,49 @@ export async function keepingAnAdmin<T>(work: MemberWork, change: () => Promise<
 }
 
 /**
- * `role` replaces the member's own role words; `scopes` replaces the rest of their own scopes. A suspension or a
- * demotion is never refused for what is asked beside it: whatever cannot be given is left out.
+ * `role` replaces the member's own role words, `roles` all their roles, and `scopes` the rest of their own scopes. A
+ * suspension or a demotion is never refused for what is asked beside it: whatever cannot be given is left out.
  */
 export async function assign(work: MemberWork, target: Member, { role, ...changes }: Assignment): Promise<Member> {
   requireMayTouch(work, target);
   const held = effectiveScopes(target);
-  const [ownRoles, ownScopes] = [target.scopes.filter(isRole), target.scopes.filter((scope) => !isRole(scope))];
-  const [roles, others] = [role ? [role] : ownRoles, changes.scopes ?? ownScopes];
-  let scopes = [...roles, ...others];
+  const [ownWords, ownScopes] = [target.scopes.filter(isRole), target.scopes.filter((scope) => !isRole(scope))];
+  const [words, others] = [role ? [role] : (changes.roles?.filter(isRole) ?? ownWords), changes.scopes ?? ownScopes];
+  let scopes = [...words, ...others];
+  let { roles } = holdingAfter(target, changes);
   let groupIds = changes.groups ?? target.group_ids;
-  const groups = await groupsOf(work).whereIn('id', groupIds).select('id', 'scopes');
+  const groups = await groupsOf(work).whereIn('id', groupIds).select('id', 'scopes', 'roles');
   const joined = groups.filter(({ id }) => !target.group_ids.includes(id));
-  const wanted = effectiveScopes({ scopes, groups });
+  const newRoles = [...roles.filter((key) => !target.roles.includes(key)), ...joined.flatMap((group) => group.roles)];
   let { status } = changes;
 
-  if (status === 'suspended' || lowersRole(held, wanted)) {
+  if (status === 'suspended' || lowersRole(held, effectiveScopes({ scopes, roles, groups }))) {
     const isOpen = !isFinal(work.organization.status);
+    const beyond = isOpen ? await rolesBeyond(work, newRoles) : newRoles;
     const mayHold = (scope: string): boolean => target.scopes.includes(scope) || mayGive(work, scope);
-    const takesRole = roles.every(mayHold) || lowersRole(held, roles);
-    const givable = joined.filter((group) => isOpen && group.scopes.every((scope) => mayGive(work, scope)));
-    scopes = [...(takesRole ? roles : ownRoles), ...others.filter(mayHold)];
+    const takesRole = words.every(mayHold) || lowersRole(held, words);
+    const givable = joined.filter(
+      (group) =>
+        isOpen &&
+        group.scopes.every((scope) => mayGive(work, scope)) &&
+        !group.roles.some((key) => beyond.includes(key)),
+    );
+    scopes = [...(takesRole ? words : ownWords), ...others.filter(mayHold)];
+    roles = roles.filter((key) => target.roles.includes(key) || !beyond.includes(key));
     groupIds = groupIds.filter((id) => target.group_ids.includes(id) || givable.some((group) => group.id === id));
     if (status === 'active' && !isOpen) status = undefined;
   } else {
     const gifts = [...scopes.filter((scope) => !target.scopes.includes(scope)), ...joined.flatMap((g) => g.scopes)];
-    const loses = scopes.length < target.scopes.length || groupIds.length < target.group_ids.length;
-    const gains = gifts.length + joined.length > 0 || (status ?? target.status) !== target.status;
+    const loses =
+      scopes.length + roles.length < target.scopes.length + target.roles.length ||
+      groupIds.length < target.group_ids.length;
+    const gains = gifts.length + joined.length + newRoles.length > 0 || (status ?? target.status) !== target.status;
     if (gains || !loses) requireOpen(work.organization);
     requireMayHandOut(work, gifts);
+    await requireOnOffer(work, newRoles);
   }
-  return keepingAnAdmin(work, () => updateMember(work, target, { ...changes, status, scopes, groups: groupIds }));
+  const allowed = { ...changes, status, scopes, roles: changes.roles && roles, groups: groupIds };
+  return keepingAnAdmin(work, () => updateMember(work, target, allowed));
 }
 
 /** Anyone may leave; only an owner or admin removes another. */
@@ -112,11 +133,12 @@ export async function transferOwnership(work: MemberWork, heir: Member): Promise
   await assign(work, work.member, { role: 'admin', groups });
 }
 
-export async function invite(work: MemberWork, email: string, scopes: string[]): Promise<Invitation> {
+export async function invite(work: MemberWork, email: string, { scopes, roles }: Holding): Promise<Invitation> {
   requireMayHandOut(work, scopes);
+  await requireOnOffer(work, roles);
   if ((await countOf(invitationsOf(work, 'pending'))) >= MAX_PENDING_INVITATIONS) {
     throw conflict(`An organization can have ${MAX_PENDING_INVITATIONS} pending invitations at most.`);
   }
   const { member_id: id, name, email: from } = work.member;
-  return createInvitation(work, { email_invited: email, scopes, inviter: { id, name, email: from } });
+  return createInvitation(work, { email_invited: email, scopes, roles, inviter: { id, name, email: from } });
 }

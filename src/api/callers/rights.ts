@@ -3,7 +3,6 @@ import { holds, type Right } from '../../model/api-keys/rights.ts';
 import { missingStep, type Step } from '../../model/assurance/assurance.ts';
 import { type IssuerWork, inIssuer } from '../../model/issuers/model.ts';
 import { activeUsersHolding, findMember, type Member } from '../../model/memberships/model.ts';
-import { effectiveScopes, type Role, roleOf } from '../../model/memberships/scopes.ts';
 import {
   byIdOrSlug,
   findOrganization,
@@ -11,6 +10,7 @@ import {
   type OrganizationWork,
 } from '../../model/organizations/model.ts';
 import { type OperatorRight, superAdminOrganization } from '../../model/organizations/super-admin.ts';
+import { effectiveScopes, type Role, roleOf } from '../../model/roles/scopes.ts';
 import type { Work } from '../../platform/work.ts';
 import { readMemberships } from '../../tokens/memberships.ts';
 import { type Caller, requireTokenScope } from './caller.ts';

@@ -8,6 +8,7 @@ import { type ApiKey, authenticateKey, getKey, holdKey, keysOf, presentKey } fro
 import { KeyFields, KeyView, KeyWithSecret } from '../../model/api-keys/schemas.ts';
 import { cachedIssuer, inIssuer } from '../../model/issuers/model.ts';
 import { findOrganization, type OrganizationWork, requireOpen } from '../../model/organizations/model.ts';
+import { entitledScopes } from '../../model/roles/permissions.ts';
 import { organizationDoor } from './organization-door.ts';
 
 const TAG = 'Organization keys';
@@ -97,12 +98,12 @@ export const organizationKeyRoutes: Route[] = [
       scopes: Scopes(),
       expires_at: Nullable(Time),
     }),
-    handle: ({ work: { key, organization } }) => ({
+    handle: async ({ work, work: { key, organization } }) => ({
       key_id: key.id,
       issuer_id: organization.issuer_id,
       org_id: organization.id,
       name: key.name,
-      scopes: key.scopes,
+      scopes: await entitledScopes(work, key.scopes),
       expires_at: key.expires_at,
     }),
   }),

@@ -4,6 +4,7 @@ import { type Group, groupsOf } from '../../model/groups/model.ts';
 import type { Member } from '../../model/memberships/model.ts';
 import { toggleGroup } from '../../model/memberships/regroup.ts';
 import { type OrganizationWork, requireActive } from '../../model/organizations/model.ts';
+import { requireOnOffer } from '../../model/roles/offer.ts';
 import { nextVersion } from '../../platform/clock.ts';
 import { requireMayHandOut } from '../callers/delegation.ts';
 import { vouchForAll } from './accounts.ts';
@@ -83,6 +84,7 @@ async function admitNewcomers(work: OrganizationWork, group: Group, ids: string[
   requireMayChange(group, joining.length + leavers);
   requireActive(work.organization);
   requireMayHandOut({ organization: work.organization, role: 'admin' }, group.scopes);
+  await requireOnOffer(work, group.roles);
   const userIds = joining.map(({ member_id }) => member_id);
   await wholeOrNothing(work, (part) => vouchForAll(part, userIds));
   return joining;

@@ -12,7 +12,8 @@ import {
   statusOf,
 } from '../../model/invitations/model.ts';
 import { InvitationStatus } from '../../model/invitations/schemas.ts';
-import { roleOf } from '../../model/memberships/scopes.ts';
+import { RoleKeys } from '../../model/roles/schemas.ts';
+import { holdingAfter, isRole, roleOf, rolesIn } from '../../model/roles/scopes.ts';
 import { requireEmail } from '../../model/users/model.ts';
 import { invite } from '../callers/delegation.ts';
 import { canReach } from '../callers/rights.ts';
@@ -27,6 +28,7 @@ const OwnInvitation = Shape(
     id: Id('inv'),
     email: Email,
     role: Nullable(RoleWord),
+    roles: RoleKeys,
     status: InvitationStatus,
     created_at: IsoTime,
     updated_at: IsoTime,
@@ -40,6 +42,7 @@ function present(invitation: Invitation): Static<typeof OwnInvitation> {
     id: invitation.id,
     email: invitation.email_invited,
     role: roleOf(invitation.scopes),
+    roles: rolesIn(invitation),
     status: statusOf(invitation),
     created_at: iso(invitation.created_at),
     updated_at: iso(invitation.updated_at),
@@ -68,9 +71,14 @@ export const invitationRoutes: Route[] = [
     summary: 'Invite an address, as a member unless told',
     right: 'admin',
     status: 201,
-    body: Shape({ email: Email, ...optional({ role: RoleWord }) }),
+    body: Shape({ email: Email, ...optional({ role: RoleWord, roles: RoleKeys }) }),
     response: OwnInvitation,
-    handle: ({ work, body }) => invite(work, requireEmail(body.email, 'email'), [body.role ?? 'member']).then(present),
+    handle({ work, body: { email, role, roles = [] } }) {
+      const scopes = role ? [role] : roles.some(isRole) ? [] : ['member'];
+      return invite(work, requireEmail(email, 'email'), holdingAfter({ scopes, roles: [] }, { scopes, roles })).then(
+        present,
+      );
+    },
   }),
   route('GET', '/invitations', {
     name: 'listOwnInvitations',

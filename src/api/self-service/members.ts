@@ -4,8 +4,9 @@ import { type Route, routesBehind } from '../../http/route.ts';
 import { Id, IsoTime, iso, Nullable, optional, Scopes, Shape } from '../../http/schema.ts';
 import { getMember, type Member, membersOf } from '../../model/memberships/model.ts';
 import { MemberChanges, MemberStatus, UserTitle } from '../../model/memberships/schemas.ts';
-import { isRole } from '../../model/memberships/scopes.ts';
 import type { OrganizationWork } from '../../model/organizations/model.ts';
+import { RoleKeys } from '../../model/roles/schemas.ts';
+import { isRole, rolesIn } from '../../model/roles/scopes.ts';
 import { assign, dismiss, transferOwnership } from '../callers/delegation.ts';
 import { memberDoor } from './door.ts';
 import { OrganizationDetails, OwnMembership, presentDetails, presentOwnMembership, RoleWord } from './views.ts';
@@ -22,6 +23,7 @@ const Colleague = Shape(
     name: Nullable(Type.String()),
     status: MemberStatus,
     scopes,
+    roles: RoleKeys,
     groups: Type.Array(Id('grp')),
     user_title: UserTitle,
     joined_at: IsoTime,
@@ -39,6 +41,7 @@ function presentColleague(member: Member): Static<typeof Colleague> {
     name,
     status,
     scopes: member.scopes.filter((scope) => !isRole(scope)),
+    roles: rolesIn(member),
     groups: member.group_ids,
     user_title,
     joined_at: iso(member.joined_at),
@@ -63,9 +66,9 @@ export const memberRoutes: Route[] = [
   ...(['PUT', 'PATCH'] as const).map((method) =>
     route(method, '/members/{user_id}', {
       name: `${method.toLowerCase()}Colleague`,
-      summary: 'Change a member’s role, scopes or groups, or suspend them',
+      summary: 'Change a member’s roles, scopes or groups, or suspend them',
       right: 'admin',
-      body: Shape({ ...optional({ role: RoleWord, scopes }), status, groups, user_title }),
+      body: Shape({ ...optional({ role: RoleWord, roles: RoleKeys, scopes }), status, groups, user_title }),
       response: Colleague,
       target,
       handle: async ({ work, target, body }) => presentColleague(await assign(work, target, body)),

@@ -2,9 +2,9 @@ import Type, { type Static } from 'typebox';
 import { Choice, Id, IsoTime, iso, Line, Metadata, Nullable, Shape } from '../../http/schema.ts';
 import { servicesOf } from '../../model/clients/model.ts';
 import { activeUsersHolding, type Member } from '../../model/memberships/model.ts';
-import { effectiveScopes, ROLES, roleOf } from '../../model/memberships/scopes.ts';
-import type { OrganizationWork } from '../../model/organizations/model.ts';
+import { entitlementsOf, type OrganizationWork } from '../../model/organizations/model.ts';
 import { STATUSES } from '../../model/organizations/schemas.ts';
+import { effectiveScopes, ROLES, roleOf } from '../../model/roles/scopes.ts';
 import { getTier } from '../../model/tiers/model.ts';
 import { countOf } from '../../platform/database.ts';
 
@@ -24,6 +24,7 @@ export const OwnOrganization = Shape(
     owner_user_id: Nullable(Id('usr')),
     status: Choice(STATUSES),
     tier_id: Nullable(Id('tier')),
+    entitlements: Type.Array(Type.String()),
     max_services: Limit,
     max_users: Limit,
     custom_domain: Nullable(Type.String()),
@@ -60,6 +61,7 @@ export async function presentOwnOrganization(work: OrganizationWork): Promise<St
     owner_user_id: owner?.user_id ?? null,
     status,
     tier_id,
+    entitlements: entitlementsOf(work.organization),
     max_services,
     max_users: organization.max_members,
     custom_domain: custom_domain?.domain ?? null,

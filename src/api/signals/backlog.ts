@@ -17,7 +17,8 @@ const LAST_TOO_OLD = `
 /** Not in the standard: the changes from before a stream's creation that can still outdate a token. */
 export async function readBacklog(db: Db, stream: Stream, iss: string, upTo = stream.claims_version): Promise<Backlog> {
   const values = { issuerId: stream.issuer_id, now: now() - CLOCK_MARGIN };
-  const start = (await db.raw<{ rows: { version: number }[] }>(LAST_TOO_OLD, values)).rows[0]?.version ?? 0;
+  const [tooOld] = (await db.raw<{ rows: { version: number }[] }>(LAST_TOO_OLD, values)).rows;
+  const start = Math.max(tooOld?.version ?? 0, stream.sweeping_version ?? 0);
   const signals = await signalsFor(db, { ...stream, skip_additions: true })
     .whereBetween('version', [start + 1, upTo])
     .orderBy('version', 'desc')

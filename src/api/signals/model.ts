@@ -34,10 +34,11 @@ export interface Stream {
   push_failures: number;
   inactivity_timeout: number;
   updated_at: number;
-  /** These three are read with the row, and never cached. */
+  /** These four are read with the row, and never cached. */
   client: ClientSettings;
   client_updated_at: number;
   claims_version: number;
+  sweeping_version: number | null;
 }
 
 export const DEAD_SIGNAL_ROWS = {
@@ -52,7 +53,8 @@ export function streamsWhere(db: Db, owner: object): Rows<Stream> {
     .join('clients as c', { 'c.issuer_id': 's.issuer_id', 'c.id': 's.client_id' })
     .whereRaw('coalesce(s.expires_at > ?, true)', [now()])
     .select('s.*', 'c.settings as client', 'c.updated_at as client_updated_at')
-    .select(db.raw(`${claimsVersionSql('s.issuer_id')} AS claims_version`));
+    .select(db.raw(`${claimsVersionSql('s.issuer_id')} AS claims_version`))
+    .select(db.raw('(SELECT sweeping_version FROM claims_versions WHERE issuer_id = s.issuer_id)'));
 }
 
 export function streamsOf(db: Db, { site, clientId }: Receiver): Rows<Stream> {
@@ -83,7 +85,8 @@ export function isFlowing({ status, client }: Stream): boolean {
 }
 
 export function revisionOf(stream: Stream): string | undefined {
-  return isFlowing(stream) ? `${stream.updated_at}.${stream.client_updated_at}` : undefined;
+  const { updated_at, client_updated_at, sweeping_version } = stream;
+  return isFlowing(stream) ? [updated_at, client_updated_at, sweeping_version].filter(Boolean).join('.') : undefined;
 }
 
 /** Null when the stream hears of every organization. */

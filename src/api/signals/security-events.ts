@@ -1,4 +1,4 @@
-import type { StoredSignal } from '../../journal/signals.ts';
+import { isSweeping, type StoredSignal } from '../../journal/signals.ts';
 import { signJwt } from '../../model/issuers/sign.ts';
 import { cachedSigningKeys } from '../../model/issuers/signing-keys.ts';
 import { toSeconds } from '../../platform/clock.ts';
@@ -40,7 +40,7 @@ export function signalEventOf(stream: Stream, iss: string, signal: StoredSignal)
     jti: signalJti(stream, claims_version),
     iat,
     txn: signal.event_id ?? `${stream.issuer_id}.${claims_version}`,
-    sub_id: subjectOf(iss, signal),
+    sub_id: isSweeping(signal) ? { format: 'opaque', id: stream.issuer_id } : subjectOf(iss, signal),
     events: {
       [EVENT_URIS[type]]: {
         event_timestamp: iat,

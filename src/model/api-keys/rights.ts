@@ -6,6 +6,7 @@ const RESOURCES = [
   'issuers.clients',
   'issuers.agents',
   'issuers.organizations',
+  'issuers.roles',
   'issuers.social-providers',
   'issuers.mail-templates',
 ] as const;

@@ -24,7 +24,7 @@ const Seconds = (minimum: number, maximum: number) => Type.Integer({ minimum, ma
 const claimSetting = {
   mode: Choice(['all', 'allowlist', 'none']),
   ids: Type.Array(Id('org'), { maxItems: 1000, description: 'The organizations that allowlist lets through.' }),
-  include: Type.Array(Choice(['name', 'slug', 'groups']), { maxItems: 3 }),
+  include: Type.Array(Choice(['name', 'slug', 'groups', 'roles']), { maxItems: 4 }),
   select: Choice(['off', 'ensure', 'required'], {
     description:
       'ensure asks a user who has no organization to get one. required has every user pick one, which is pinned.',

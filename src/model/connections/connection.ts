@@ -13,6 +13,8 @@ import type { AuthMethod, SsoChanges, SsoDomain, SsoView } from './schemas.ts';
 /** An organization's link to its own identity provider. Every organization has one, at first disabled. */
 export interface Connection extends Pick<SsoView, 'enabled' | 'only' | 'jit' | 'trust_mfa' | 'type'> {
   on_new_subject?: SsoView['on_new_subject'];
+  group_attribute?: string;
+  group_mappings?: SsoView['group_mappings'];
   oidc: {
     issuer?: string;
     client_id?: string;
@@ -133,6 +135,8 @@ export function presentConnection(settings: Settings, organization: Connected): 
     jit,
     trust_mfa,
     on_new_subject,
+    group_attribute: organization.sso.group_attribute ?? null,
+    group_mappings: organization.sso.group_mappings ?? [],
     type,
     redirect_uri: `${url}/callback`,
     acs_url: `${url}/acs`,

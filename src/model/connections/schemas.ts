@@ -63,6 +63,21 @@ export const SamlMetadata = Shape(optional({ xml: Type.String(), url: WebUrl }),
   description: 'The provider’s metadata, or where to fetch it. Give one of the two.',
 });
 
+export const MAX_MAPPINGS = 200;
+
+export const GroupMapping = Shape({ value: Line(500), group_id: Id('grp') });
+export type GroupMapping = Static<typeof GroupMapping>;
+
+const groupRules = {
+  group_attribute: Nullable(Line(500, { description: 'The claim or attribute that lists a user’s groups.' })),
+  group_mappings: Type.Array(GroupMapping, {
+    maxItems: MAX_MAPPINGS,
+    description: 'Each sign-in brings these groups in line.',
+  }),
+};
+export const GroupRules = Shape(groupRules);
+export type GroupRules = Static<typeof GroupRules>;
+
 export const SsoChanges = Shape(
   optional({
     enabled: Nullable(switches.enabled),
@@ -70,6 +85,8 @@ export const SsoChanges = Shape(
     jit: Nullable(switches.jit),
     trust_mfa: Nullable(switches.trust_mfa),
     on_new_subject: Nullable(OnNewSubject),
+    group_attribute: groupRules.group_attribute,
+    group_mappings: Nullable(groupRules.group_mappings),
     type,
     oidc: Nullable(Shape(optional({ ...oidc, client_secret: Nullable(Line(2000)) }))),
     saml: Nullable(SamlChanges),
@@ -89,6 +106,7 @@ export const SsoView = Shape(
     id: Id('con'),
     ...switches,
     on_new_subject: OnNewSubject,
+    ...groupRules,
     type,
     redirect_uri: Type.String({ description: 'To register with an OIDC provider.' }),
     acs_url: Type.String({ description: 'To register with a SAML provider.' }),

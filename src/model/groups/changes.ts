@@ -6,6 +6,8 @@ import { countOf } from '../../platform/database.ts';
 import { newId } from '../../platform/ids.ts';
 import { withdrawingOffers } from '../memberships/offers.ts';
 import { type OrganizationWork, ownedBy, requireOpen } from '../organizations/model.ts';
+import { checkedHolding, firstHolding } from '../roles/holding.ts';
+import { rolesIn } from '../roles/scopes.ts';
 import { type Group, groupsOf, presentGroup } from './model.ts';
 import type { GroupChanges, NewGroup } from './schemas.ts';
 import { signalGroupDeleted, signalGroupUpdated } from './signals.ts';
@@ -25,7 +27,7 @@ export async function createGroup(work: OrganizationWork, fields: NewGroup & Fro
     name: fields.name,
     description: fields.description ?? null,
     external_id: fields.external_id ?? null,
-    scopes: [...new Set(fields.scopes)],
+    ...(await firstHolding(work, fields)),
     metadata: mergeMetadata({}, fields.metadata),
     created_at: now(),
     updated_at: now(),
@@ -43,12 +45,16 @@ export async function updateGroup(
   const group: Group = {
     ...before,
     ...changes,
-    scopes: [...new Set(changes.scopes ?? before.scopes)],
+    ...(await checkedHolding(work, before, changes)),
     metadata: mergeMetadata(before.metadata, changes.metadata),
     updated_at: nextVersion(before),
   };
-  await withdrawingOffers(work, () => groupsOf(work).where({ id: group.id }).update(group));
-  const data = { ...presentGroup(group), previous: { name: before.name, scopes: before.scopes } };
+  const columns = { ...group, roles: changes.roles && group.roles };
+  await withdrawingOffers(work, () => groupsOf(work).where({ id: group.id }).update(columns));
+  const data = {
+    ...presentGroup(group),
+    previous: { name: before.name, scopes: before.scopes, roles: rolesIn(before) },
+  };
   await recordEvent(work, 'organization.group.updated', data, group.org_id);
   await signalGroupUpdated(work, before, group);
   return group;

@@ -1,6 +1,7 @@
 import { found } from '../../http/errors.ts';
 import { type Rows, rowsOf } from '../../platform/database.ts';
 import { type OrganizationWork, ownedBy } from '../organizations/model.ts';
+import { rolesIn } from '../roles/scopes.ts';
 import type { GroupView } from './schemas.ts';
 
 export interface Group extends GroupView {
@@ -19,5 +20,5 @@ export async function getGroup(work: OrganizationWork, { group_id }: { group_id:
 
 export function presentGroup(group: Group): GroupView {
   const { id, org_id, name, description, scopes, metadata, created_at, updated_at } = group;
-  return { id, org_id, name, description, scopes, metadata, created_at, updated_at };
+  return { id, org_id, name, description, scopes, roles: rolesIn(group), metadata, created_at, updated_at };
 }

@@ -1,8 +1,9 @@
 import type { Static } from 'typebox';
 import { Id, Metadata, Name, Nullable, optional, Scopes, Shape, Text, timestamps } from '../../http/schema.ts';
+import { RoleKeys } from '../roles/schemas.ts';
 
-const required = { name: Name, scopes: Scopes() };
-const rest = { description: Nullable(Text(5000)), metadata: Metadata };
+const required = { name: Name };
+const rest = { scopes: Scopes(), roles: RoleKeys, description: Nullable(Text(5000)), metadata: Metadata };
 
 export const NewGroup = Shape({ ...required, ...optional(rest) });
 export type NewGroup = Static<typeof NewGroup>;

@@ -1,36 +1,26 @@
-import type { Signal } from '../../journal/signals.ts';
-import { noteSignal } from '../../journal/signals.ts';
+import { isDeepStrictEqual } from 'node:util';
+import { MOST_NAMED, noteSignal, type Signal } from '../../journal/signals.ts';
 import type { Outdated } from '../../sdk/verify/protocol.ts';
-import { effectiveScopes, HELD_GROUPS, type HeldGroup } from '../memberships/scopes.ts';
 import type { OrganizationWork } from '../organizations/model.ts';
+import { effectiveScopes, HELD_GROUPS, type Holder } from '../roles/scopes.ts';
 import type { Group } from './model.ts';
 
-/** A larger group's members are not named, so that its change does not hold up the signals behind it. */
-const MEMBERS_NAMED = 100;
-
 const HOLDERS = `
-  SELECT m.member_id, m.scopes, ${HELD_GROUPS} AS groups FROM memberships m
+  SELECT m.member_id, m.scopes, m.roles, ${HELD_GROUPS} AS groups FROM memberships m
   WHERE m.issuer_id = :issuerId AND m.org_id = :org_id AND m.status = 'active' AND :id = ANY (m.group_ids)
-  LIMIT ${MEMBERS_NAMED + 1}`;
+  LIMIT ${MOST_NAMED + 1}`;
 
-interface Holder {
-  member_id: string;
-  scopes: string[];
-  groups: HeldGroup[];
-}
-
-export async function signalGroupUpdated(
-  work: OrganizationWork,
-  { scopes: before }: Group,
-  group: Group,
-): Promise<void> {
-  const lost = before.filter((scope) => !group.scopes.includes(scope));
-  if (lost.length === 0 && before.length === group.scopes.length) return;
-  for (const signal of await signalsOf(work, group, 'group_updated', [], lost)) noteSignal(work, signal);
+export async function signalGroupUpdated(work: OrganizationWork, before: Group, group: Group): Promise<void> {
+  const lost = before.scopes.filter((scope) => !group.scopes.includes(scope));
+  const outdates: Outdated[] = isDeepStrictEqual(before.roles.toSorted(), group.roles.toSorted()) ? [] : ['entry'];
+  if (lost.length + outdates.length === 0 && before.scopes.length === group.scopes.length) return;
+  for (const signal of await signalsOf(work, group, 'group_updated', [], [...outdates, ...holding(lost)]))
+    noteSignal(work, signal);
 }
 
 export async function signalGroupDeleted(work: OrganizationWork, group: Group): Promise<void> {
-  const signals = await signalsOf(work, group, 'group_deleted', [`group:${group.id}`], group.scopes);
+  const lost: Outdated[] = group.roles.length > 0 ? ['entry'] : holding(group.scopes);
+  const signals = await signalsOf(work, group, 'group_deleted', [`group:${group.id}`], lost);
   for (const signal of signals) noteSignal(work, signal);
 }
 
@@ -40,15 +30,19 @@ async function signalsOf(
   { org_id, id }: Group,
   reason: string,
   outdates: Outdated[],
-  lost: string[],
+  lost: Outdated[],
 ): Promise<Signal[]> {
   const signal: Signal = { type: 'token-claims-change', org_id, group_id: id, outdates, reason };
   if (lost.length === 0) return [signal];
-  const { rows } = await db.raw<{ rows: Holder[] }>(HOLDERS, { issuerId: issuer.id, org_id, id });
-  if (rows.length > MEMBERS_NAMED) return [{ ...signal, outdates: [...outdates, ...holding(lost)] }];
+  const { rows } = await db.raw<{ rows: (Holder & { member_id: string })[] }>(HOLDERS, {
+    issuerId: issuer.id,
+    org_id,
+    id,
+  });
+  if (rows.length > MOST_NAMED) return [{ ...signal, outdates: [...outdates, ...lost] }];
   const ofMembers = rows.map((holder) => {
-    const kept = effectiveScopes(holder);
-    return { ...signal, member_id: holder.member_id, outdates: holding(lost.filter((scope) => !kept.includes(scope))) };
+    const kept = holding(effectiveScopes(holder));
+    return { ...signal, member_id: holder.member_id, outdates: lost.filter((part) => !kept.includes(part)) };
   });
   return [signal, ...ofMembers.filter((each) => each.outdates.length > 0)];
 }

@@ -4,9 +4,11 @@ import { recordEvent, SYSTEM } from '../../journal/record.ts';
 import { now, SECOND } from '../../platform/clock.ts';
 import { newId } from '../../platform/ids.ts';
 import { hashSecret, newSecret } from '../../platform/secrets.ts';
+import { groupsOf } from '../groups/model.ts';
 import { addMember, updateMember } from '../memberships/changes.ts';
 import { findMember, type Member } from '../memberships/model.ts';
 import { type OrganizationWork, ownedBy, requireActive } from '../organizations/model.ts';
+import { checkedHolding, firstHolding } from '../roles/holding.ts';
 import { updateUser } from '../users/changes.ts';
 import { findUserByEmail, getUser, requireEmail, requireNewEmail } from '../users/model.ts';
 import { mailInvitation } from './mail.ts';
@@ -16,6 +18,7 @@ import { DEFAULT_SECONDS, type InvitationChanges, LONGEST_SECONDS, type NewInvit
 
 export async function createInvitation(work: OrganizationWork, fields: NewInvitation): Promise<Invitation> {
   const email = requireEmail(fields.email_invited, 'email_invited');
+  const holding = await firstHolding(work, fields);
   requireInviting(work);
   const user = await findUserByEmail(work, email);
   if (!user) requireNewEmail(email, 'email_invited');
@@ -30,7 +33,7 @@ export async function createInvitation(work: OrganizationWork, fields: NewInvita
     ...ownedBy(work),
     email_invited: email,
     status: 'pending',
-    scopes: [...new Set(fields.scopes)],
+    ...holding,
     user_title: fields.user_title ?? null,
     message: fields.message ?? null,
     inviter: fields.inviter ?? null,
@@ -50,7 +53,7 @@ export async function createInvitation(work: OrganizationWork, fields: NewInvita
   return invitation;
 }
 
-export function updateInvitation(
+export async function updateInvitation(
   work: OrganizationWork,
   invitation: Invitation,
   changes: InvitationChanges,
@@ -61,9 +64,11 @@ export function updateInvitation(
   if (expires_at !== undefined && (expires_at <= now() || expires_at > now() + LONGEST_SECONDS * SECOND)) {
     throw invalidField('expires_at', 'must be in the future, and within 30 days, in Unix milliseconds');
   }
+  const { scopes, roles } = await checkedHolding(work, invitation, changes);
   return saveInvitation(work, invitation, 'updated', {
     ...changes,
-    scopes: [...new Set(changes.scopes ?? invitation.scopes)],
+    scopes,
+    ...(changes.roles && { roles }),
     metadata: mergeMetadata(invitation.metadata, changes.metadata),
   });
 }
@@ -96,12 +101,19 @@ export async function acceptInvitation(
   }
   requireActive(work.organization);
   requirePending(invitation, 'conflict');
-  const { scopes, user_title } = invitation;
+  const { user_title } = invitation;
+  const { scopes, roles } = await checkedHolding(work, invitation, invitation);
   // Someone who joined another way meanwhile gains the scopes, but an old invitation lifts no suspension.
   const existing = await findMember(work, user.id);
+  const groups = await groupsOf(work)
+    .whereIn('id', invitation.mapped_groups ?? [])
+    .pluck('id');
   const member = existing
-    ? await updateMember(work, existing, { scopes: [...existing.scopes, ...scopes] })
-    : await addMember(work, { member_id: user.id, scopes, user_title });
+    ? await updateMember(work, existing, {
+        scopes: [...existing.scopes, ...scopes],
+        roles: [...existing.roles, ...roles],
+      })
+    : await addMember(work, { member_id: user.id, scopes, roles, groups, user_title });
   if (!user.email_verified) await updateUser(work, user, { email_verified: true });
   await saveInvitation(work, invitation, 'accepted', { status: 'accepted', closed_at: now() });
   return member;

@@ -4,6 +4,7 @@ import { type Rows, rowsOf } from '../../platform/database.ts';
 import { hashSecret } from '../../platform/secrets.ts';
 import type { IssuerWork } from '../issuers/model.ts';
 import { findOrganization, type OrganizationWork, ownedBy } from '../organizations/model.ts';
+import { rolesIn } from '../roles/scopes.ts';
 import type { InvitationStatus, InvitationView } from './schemas.ts';
 
 export interface Invitation extends Omit<InvitationView, 'accepted_at' | 'declined_at' | 'revoked_at'> {
@@ -11,6 +12,8 @@ export interface Invitation extends Omit<InvitationView, 'accepted_at' | 'declin
   token_hash: Buffer;
   token: Buffer;
   closed_at: number | null;
+  /** Where the organization's provider put the invitee, at a sign-in before they accepted. */
+  mapped_groups?: string[];
 }
 
 export function tokenPurpose(invitationId: string): string {
@@ -56,10 +59,18 @@ export function inviterName({ inviter }: Pick<Invitation, 'inviter'>): string | 
 }
 
 export function presentInvitation(invitation: Invitation): InvitationView {
-  const { issuer_id: _issuer, token: _token, token_hash: _hash, closed_at, ...shown } = invitation;
+  const {
+    issuer_id: _issuer,
+    token: _token,
+    token_hash: _hash,
+    mapped_groups: _groups,
+    closed_at,
+    ...shown
+  } = invitation;
   const status = statusOf(invitation);
   return {
     ...shown,
+    roles: rolesIn(invitation),
     status,
     accepted_at: status === 'accepted' ? closed_at : null,
     declined_at: status === 'declined' ? closed_at : null,

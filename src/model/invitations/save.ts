@@ -26,7 +26,7 @@ export async function revokeInvitationTo(work: OrganizationWork, email: string):
 export async function revokeRolesOffered(work: OrganizationWork, inviterId: string, roles: string[]): Promise<void> {
   if (roles.length === 0) return;
   for (const offer of await invitationsOf(work, 'pending').whereRaw(`inviter->>'id' = ?`, [inviterId])) {
-    if (offer.scopes.some((scope) => roles.includes(scope)))
+    if (offer.scopes.some((scope) => roles.includes(scope)) || (offer.roles.length > 0 && roles.includes('admin')))
       await saveInvitation(work, offer, 'revoked', { status: 'revoked', closed_at: now() });
   }
 }

@@ -14,6 +14,7 @@ import {
   timestamps,
 } from '../../http/schema.ts';
 import { UserTitle } from '../memberships/schemas.ts';
+import { RoleKeys } from '../roles/schemas.ts';
 
 export const LONGEST_SECONDS = 30 * 24 * 60 * 60;
 export const DEFAULT_SECONDS = 7 * 24 * 60 * 60;
@@ -22,12 +23,17 @@ export const INVITATION_STATUSES = ['pending', 'accepted', 'declined', 'expired'
 export const InvitationStatus = Choice(INVITATION_STATUSES);
 export type InvitationStatus = Static<typeof InvitationStatus>;
 
-const changeable = { user_title: UserTitle, message: Nullable(Text(2000)), metadata: Metadata };
+const changeable = {
+  scopes: Scopes(),
+  roles: RoleKeys,
+  user_title: UserTitle,
+  message: Nullable(Text(2000)),
+  metadata: Metadata,
+};
 const inviter = Nullable(FreeObject(2048, { description: 'Who invites. The mail shows its name, or else its email.' }));
 
 export const NewInvitation = Shape({
   email_invited: Email,
-  scopes: Scopes(),
   ...optional({
     ...changeable,
     inviter,
@@ -36,7 +42,7 @@ export const NewInvitation = Shape({
 });
 export type NewInvitation = Static<typeof NewInvitation>;
 
-export const InvitationChanges = Shape(optional({ scopes: Scopes(), ...changeable, expires_at: Time }));
+export const InvitationChanges = Shape(optional({ ...changeable, expires_at: Time }));
 export type InvitationChanges = Static<typeof InvitationChanges>;
 
 export const InvitationView = Shape(
@@ -45,7 +51,6 @@ export const InvitationView = Shape(
     org_id: Id('org'),
     email_invited: Email,
     status: InvitationStatus,
-    scopes: Scopes(),
     ...changeable,
     inviter,
     ...timestamps,

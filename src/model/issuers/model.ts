@@ -33,6 +33,7 @@ export const DEFAULT_SETTINGS: IssuerSettings = {
   require_verified_email: false,
   address_change: false,
   account_deletion: false,
+  feature_entitlements: {},
   invitation_base_url: null,
   app_url: null,
   branding: {},

@@ -1,5 +1,5 @@
 import Type, { type Static } from 'typebox';
-import { Choice, Id, Name, Nullable, optional, Shape, Time, timestamps, WebUrl } from '../../http/schema.ts';
+import { Choice, Id, Name, Nullable, optional, Scope, Shape, Time, timestamps, WebUrl } from '../../http/schema.ts';
 import { Branding, BrandingChanges } from '../branding/schemas.ts';
 
 export const LoginMethods = Type.Array(Choice(['password', 'magic_link', 'passkey', 'social']), {
@@ -7,6 +7,10 @@ export const LoginMethods = Type.Array(Choice(['password', 'magic_link', 'passke
   maxItems: 4,
 });
 export type LoginMethod = Static<typeof LoginMethods>[number];
+
+const Needed = Nullable(Scope);
+const features = optional({ sso: Needed, scim: Needed, custom_roles: Needed, log_streams: Needed });
+export type Feature = keyof typeof features;
 
 export const settings = {
   signup: Choice(['open', 'invite_only'], { description: 'Who may use the sign-up page.' }),
@@ -23,6 +27,9 @@ export const settings = {
   require_verified_email: Type.Boolean({ description: 'Whether a sign-in needs a verified address.' }),
   address_change: Type.Boolean({ description: 'Whether users may change their own address.' }),
   account_deletion: Type.Boolean({ description: 'Whether users may delete their own account.' }),
+  feature_entitlements: Shape(features, {
+    description: 'What an organization needs before its own admins can set each up.',
+  }),
   invitation_base_url: Nullable(WebUrl),
   app_url: Nullable(WebUrl),
 };
@@ -30,7 +37,13 @@ export const settings = {
 const IssuerSettings = Shape({ ...settings, branding: Branding });
 export type IssuerSettings = Static<typeof IssuerSettings>;
 
-const SettingsChanges = Shape(optional({ ...settings, branding: Nullable(BrandingChanges) }));
+const SettingsChanges = Shape(
+  optional({
+    ...settings,
+    feature_entitlements: Nullable(settings.feature_entitlements),
+    branding: Nullable(BrandingChanges),
+  }),
+);
 
 export const NewIssuer = Shape({ name: Name, ...optional({ settings: SettingsChanges }) });
 export type NewIssuer = Static<typeof NewIssuer>;

@@ -66,7 +66,7 @@ async function invitationsTo(work: IssuerWork, { id, email }: User): Promise<Off
       'NOT EXISTS (SELECT FROM memberships m WHERE (m.issuer_id, m.org_id, m.member_id) = (i.issuer_id, i.org_id, ?))',
       [id],
     )
-    .select('organizations.*', 'i.inviter')
+    .select('i.inviter')
     .orderBy('i.id')
     .limit(MOST_INVITATIONS);
   return rows.filter(takesNewcomers).map((row) => ({ ...offerOf(row, 'invitation'), inviter: inviterName(row) }));

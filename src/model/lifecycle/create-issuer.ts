@@ -5,6 +5,7 @@ import { mergeSettings } from '../issuers/changes.ts';
 import { type Issuer, presentIssuer } from '../issuers/model.ts';
 import type { NewIssuer } from '../issuers/schemas.ts';
 import { type SigningKey, storeSigningKeys } from '../issuers/signing-keys.ts';
+import { createBuiltInRoles } from '../roles/changes.ts';
 import { createTier, FREE_TIER } from '../tiers/changes.ts';
 import { createSuperAdminOrganization } from './create-organization.ts';
 
@@ -22,6 +23,7 @@ export async function createIssuer(work: AccountWork, fields: NewIssuer, keys: S
   await storeSigningKeys(work, issuer.id, keys);
   await recordEvent({ ...work, issuer }, 'issuer.created', presentIssuer(work, issuer));
   await createTier({ ...work, issuer }, FREE_TIER);
+  await createBuiltInRoles({ ...work, issuer });
   await createSuperAdminOrganization({ ...work, issuer });
   return issuer;
 }

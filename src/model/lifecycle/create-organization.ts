@@ -7,7 +7,7 @@ import { syncWatch } from '../connections/watch.ts';
 import type { IssuerWork } from '../issuers/model.ts';
 import { addMember } from '../memberships/changes.ts';
 import { DUPLICATES, withAssurance, withFields } from '../organizations/fields.ts';
-import { type Organization, presentOrganization } from '../organizations/model.ts';
+import { type Organization, presentOrganization, storedColumns } from '../organizations/model.ts';
 import type { NewOrganization } from '../organizations/schemas.ts';
 import { freeSlug } from '../organizations/slugs.ts';
 import { CONSOLE_RIGHTS, OPERATOR_RIGHTS } from '../organizations/super-admin.ts';
@@ -43,7 +43,7 @@ export function createSuperAdminOrganization(work: IssuerWork): Promise<Organiza
 }
 
 async function insert(work: IssuerWork, organization: Organization): Promise<void> {
-  const row = () => work.db('organizations').insert(organization);
+  const row = () => work.db('organizations').insert(storedColumns(organization));
   if (organization.slug) return void (await refusingDuplicates(row(), DUPLICATES));
   // A slug that we derive must not fail the request when another takes it in the same moment.
   let inserted: unknown[];
@@ -85,6 +85,7 @@ export function blank(issuerId: string): Organization {
     max_members: null,
     max_services: null,
     own_limits: [],
+    entitlement_overrides: {},
     member_count: 0,
     default_member_scopes: ['member'],
     scopes: [],

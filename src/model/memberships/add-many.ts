@@ -3,16 +3,24 @@ import { recordEvents } from '../../journal/record.ts';
 import { insertMany } from '../../platform/insert-many.ts';
 import type { IssuerWork } from '../issuers/model.ts';
 import { type Organization, requireOpen } from '../organizations/model.ts';
+import { hasCatalogueSql, type Terms, termsSql } from '../roles/terms.ts';
 import type { User } from '../users/model.ts';
 import { nameOf } from '../users/names.ts';
 import { draftMembership } from './changes.ts';
 import { presentMember } from './model.ts';
 import { requireFreeSeat } from './seats.ts';
 
+const TERMS = `
+  SELECT m.id, ${termsSql(':issuer')} AS terms FROM unnest(CAST(:orgs AS text[]), CAST(:members AS text[])) added (org, member)
+  JOIN memberships m ON (m.issuer_id, m.org_id, m.member_id) = (:issuer, added.org, added.member)
+  JOIN organizations o ON (o.issuer_id, o.id) = (m.issuer_id, m.org_id) WHERE ${hasCatalogueSql(':issuer')}`;
+
 interface Newcomer {
   organization: Organization;
   user: User;
   scopes?: string[];
+  /** Shared ones, whose rows the caller holds. */
+  roles?: string[];
   user_title?: string;
 }
 
@@ -51,9 +59,9 @@ export class Admissions {
   async save(): Promise<void> {
     if (this.count === 0) return;
     const { db, issuer } = this.#work;
-    const added = this.#admitted.map(({ organization, user, scopes, user_title }) => ({
+    const added = this.#admitted.map(({ organization, user, scopes, roles, user_title }) => ({
       user,
-      membership: draftMembership(organization, { member_id: user.id, scopes, user_title }),
+      membership: draftMembership(organization, { member_id: user.id, scopes, roles, user_title }),
     }));
     await insertMany(
       db,
@@ -66,11 +74,23 @@ export class Admissions {
        WHERE o.issuer_id = :issuer AND o.id = taken.id AND o.id = ANY (:ids)`,
       { issuer: issuer.id, ids: [...this.#seatsTaken.keys()], seats: [...this.#seatsTaken.values()] },
     );
+    const { rows } = await db.raw<{ rows: { id: string; terms: Terms }[] }>(TERMS, {
+      issuer: issuer.id,
+      orgs: added.map(({ membership }) => membership.org_id),
+      members: added.map(({ user }) => user.id),
+    });
+    const terms = new Map(rows.map((row) => [row.id, row.terms]));
     await recordEvents(
       this.#work,
       added.map(({ user, membership }) => ({
         type: 'organization.membership.created',
-        data: presentMember({ ...membership, email: user.email, name: nameOf(user.profile), groups: [] }),
+        data: presentMember({
+          ...membership,
+          email: user.email,
+          name: nameOf(user.profile),
+          groups: [],
+          terms: terms.get(membership.id) ?? null,
+        }),
         orgId: membership.org_id,
       })),
     );

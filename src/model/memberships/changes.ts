@@ -1,6 +1,6 @@
 import { conflict, found, invalidField } from '../../http/errors.ts';
 import { mergeMetadata } from '../../http/validate.ts';
-import { type NewEvent, recordEvent, recordEvents } from '../../journal/record.ts';
+import { recordEvent } from '../../journal/record.ts';
 import { nextVersion, now } from '../../platform/clock.ts';
 import { isId, newId } from '../../platform/ids.ts';
 import { given } from '../../platform/json.ts';
@@ -16,6 +16,8 @@ import {
   ownedBy,
   requireOpen,
 } from '../organizations/model.ts';
+import { checkedHolding } from '../roles/holding.ts';
+import { type Holding, holdingAfter, isRole } from '../roles/scopes.ts';
 import { usersOf } from '../users/model.ts';
 import { rememberDeparture } from './departures.ts';
 import { rememberLeaver } from './leavers.ts';
@@ -24,6 +26,7 @@ import { startAfreshAsOperator } from './new-operator.ts';
 import { withdrawOffers } from './offers.ts';
 import type { MemberChanges, NewMember } from './schemas.ts';
 import { requireFreeSeat } from './seats.ts';
+import { recordUpdates } from './updates.ts';
 
 /** Every way into an organization but an import's ends here, so the seat limit and the event hold for all of them. */
 export async function addMember(
@@ -41,8 +44,10 @@ export async function addMember(
   if (await findMember(work, member_id)) throw conflict('They are already a member of this organization.');
   requireFreeSeat(organization);
 
+  const draft = draftMembership(organization, fields);
   const membership: Membership = {
-    ...draftMembership(organization, fields),
+    ...draft,
+    roles: (await checkedHolding(work, { scopes: [], roles: [] }, fields)).roles,
     status: fromDirectory.suspended_by_directory ? 'suspended' : 'active',
     group_ids: await checkedGroups(work, fields.groups ?? [], []),
   };
@@ -63,6 +68,8 @@ export async function addMember(
 export function draftMembership(organization: Organization, fields: Omit<NewMember, 'groups'>): Membership {
   const { member_id } = fields;
   const isAgent = isId(member_id, 'agt');
+  const usual = { scopes: organization.default_member_scopes, roles: [] };
+  const scopes = fields.scopes ?? (fields.roles?.some(isRole) ? undefined : usual.scopes);
   return {
     issuer_id: organization.issuer_id,
     org_id: organization.id,
@@ -71,7 +78,7 @@ export function draftMembership(organization: Organization, fields: Omit<NewMemb
     agent_id: isAgent ? member_id : null,
     id: newId('mem'),
     status: 'active',
-    scopes: [...new Set(fields.scopes ?? organization.default_member_scopes)],
+    ...holdingAfter(usual, { scopes, roles: fields.roles }),
     group_ids: [],
     user_title: fields.user_title ?? null,
     metadata: mergeMetadata({}, fields.metadata),
@@ -86,6 +93,7 @@ export async function updateMember(
   changes: MemberChanges,
   fromDirectory: DirectoryColumns = {},
 ): Promise<Member> {
+  const { scopes, roles } = await checkedHolding(work, before, changes, changes.status === 'suspended');
   await work
     .db('memberships')
     .where({ ...ownedBy(work), member_id: before.member_id })
@@ -94,33 +102,29 @@ export async function updateMember(
       // Whoever else sets the status takes it over, so the directory cannot undo their suspension.
       ...(changes.status && { suspended_by_directory: false }),
       ...fromDirectory,
-      scopes: [...new Set(changes.scopes ?? before.scopes)],
+      ...((changes.scopes || changes.roles) && { scopes }),
+      roles: changes.roles && roles,
       group_ids: await checkedGroups(
         work,
         changes.groups ?? before.group_ids,
         before.group_ids,
-        takesAccess(before, changes),
+        takesAccess(before, { ...changes, scopes, roles }),
       ),
       metadata: mergeMetadata(before.metadata, changes.metadata),
       updated_at: nextVersion(before),
     });
   const after = await getMember(work, before);
   await withdrawOffers(work, before, after);
-  await recordEvents(work, [updateEvent(before, after)]);
+  await recordUpdates(work, [[before, after]]);
   return after;
 }
 
-function takesAccess(before: Member, { status, scopes, groups }: MemberChanges): boolean {
-  const dropsScope = scopes && before.scopes.some((scope) => !scopes.includes(scope));
+function takesAccess(before: Member, { status, scopes, roles, groups }: MemberChanges & Holding): boolean {
+  const dropsScope =
+    before.scopes.some((scope) => !scopes.includes(scope)) || before.roles.some((key) => !roles.includes(key));
   return Boolean(
     status === 'suspended' || dropsScope || (groups && before.groups.some(({ id }) => !groups.includes(id))),
   );
-}
-
-export function updateEvent(before: Member, after: Member): NewEvent {
-  const { status, role, effective_scopes, groups, user_title } = presentMember(before);
-  const data = { ...presentMember(after), previous: { status, role, effective_scopes, groups, user_title } };
-  return { type: 'organization.membership.updated', data, orgId: after.org_id };
 }
 
 export async function removeMember(work: OrganizationWork, member: Member): Promise<void> {

@@ -3,9 +3,18 @@ import { type Rows, rowsOf } from '../../platform/database.ts';
 import type { JsonObject } from '../../platform/json.ts';
 import type { IssuerWork } from '../issuers/model.ts';
 import { type OrganizationWork, ownedBy } from '../organizations/model.ts';
+import {
+  effectiveRoles,
+  effectiveScopes,
+  HELD_GROUPS,
+  type HeldGroup,
+  HOLDS_SCOPE,
+  roleOf,
+  rolesIn,
+} from '../roles/scopes.ts';
+import { hasCatalogueSql, type Terms, termsSql } from '../roles/terms.ts';
 import { nameSql } from '../users/names.ts';
 import type { MemberView } from './schemas.ts';
-import { effectiveScopes, HELD_GROUPS, type HeldGroup, HOLDS_SCOPE, roleOf } from './scopes.ts';
 
 export interface Membership {
   issuer_id: string;
@@ -16,6 +25,7 @@ export interface Membership {
   id: string;
   status: 'active' | 'suspended';
   scopes: string[];
+  roles: string[];
   group_ids: string[];
   user_title: string | null;
   metadata: JsonObject;
@@ -36,9 +46,13 @@ export interface Member extends Membership, DirectoryColumns {
   email: string | null;
   name: string | null;
   groups: HeldGroup[];
+  terms: Terms | null;
 }
 
 type Members = Rows<Member>;
+
+const TERMS = `CASE WHEN ${hasCatalogueSql(':issuerId')} THEN (
+  SELECT ${termsSql(':issuerId')} FROM organizations o WHERE o.issuer_id = m.issuer_id AND o.id = m.org_id) END AS terms`;
 
 /** The tables are `m` for memberships and `u` for users. */
 export function membersInIssuer({ db, issuer }: IssuerWork): Members {
@@ -49,6 +63,7 @@ export function membersInIssuer({ db, issuer }: IssuerWork): Members {
       'm.*',
       'u.email',
       db.raw(`coalesce(${nameSql('u.profile')}, agent.name) AS name, ${HELD_GROUPS} AS groups`),
+      db.raw(TERMS, { issuerId: issuer.id }),
     );
 }
 
@@ -77,8 +92,10 @@ export function presentMember(member: Member): MemberView {
     user: { id: member_id, email, name },
     status,
     scopes,
+    roles: rolesIn(member),
     groups: member.group_ids,
     effective_scopes,
+    effective_roles: effectiveRoles(member),
     role: roleOf(effective_scopes),
     user_title,
     metadata,

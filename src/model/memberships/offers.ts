@@ -1,8 +1,8 @@
 import { invitationsOf } from '../invitations/model.ts';
 import { revokeRolesOffered } from '../invitations/save.ts';
 import type { OrganizationWork } from '../organizations/model.ts';
+import { effectiveScopes, type Role, roleOf } from '../roles/scopes.ts';
 import { type Member, membersOf } from './model.ts';
-import { effectiveScopes, type Role, roleOf } from './scopes.ts';
 
 /** Revokes a member's invitations to roles that they can no longer give. With no `after`, they have left. */
 export function withdrawOffers(work: OrganizationWork, before: Member, after?: Member): Promise<void> {
@@ -12,7 +12,9 @@ export function withdrawOffers(work: OrganizationWork, before: Member, after?: M
 
 /** The same around a change that can demote many at once. Only those with a pending invitation are read. */
 export async function withdrawingOffers(work: OrganizationWork, change: () => PromiseLike<unknown>): Promise<void> {
-  const offers = await invitationsOf(work, 'pending').whereRaw(`scopes && '{owner,admin}'`).select('inviter');
+  const offers = await invitationsOf(work, 'pending')
+    .whereRaw(`(scopes && '{owner,admin}' OR roles <> '{}')`)
+    .select('inviter');
   const ids = offers.map(({ inviter }) => inviter?.id).filter((id) => typeof id === 'string');
   const inviters = async (): Promise<Member[]> =>
     ids.length > 0 ? membersOf(work).whereRaw('m.member_id = ANY (?)', [ids]) : [];

@@ -1,10 +1,9 @@
-import { recordEvents } from '../../journal/record.ts';
 import { now } from '../../platform/clock.ts';
 import { type OrganizationWork, ownedBy } from '../organizations/model.ts';
-import { updateEvent } from './changes.ts';
 import { type Member, membersOf } from './model.ts';
 import { withdrawingOffers } from './offers.ts';
 import { MAX_HELD_GROUPS } from './schemas.ts';
+import { recordUpdates } from './updates.ts';
 
 // Each event holds a whole member, so this bounds the size of a statement.
 const AT_ONCE = 500;
@@ -35,8 +34,8 @@ async function toggle(work: OrganizationWork, groupId: string, members: Member[]
       updated_at: db.raw('greatest(?, updated_at + 1)', [now()]),
     });
   const changed = await membersOf(work).whereRaw('m.member_id = ANY (?)', [ids]);
-  await recordEvents(
+  await recordUpdates(
     work,
-    changed.map((after) => updateEvent(before.get(after.member_id) ?? after, after)),
+    changed.map((after) => [before.get(after.member_id) ?? after, after]),
   );
 }

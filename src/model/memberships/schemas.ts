@@ -1,6 +1,7 @@
 import Type, { type Static } from 'typebox';
 import { Choice, Id, Metadata, Nullable, optional, Scopes, Shape, Text, Time } from '../../http/schema.ts';
-import { ROLES } from './scopes.ts';
+import { RoleKeys } from '../roles/schemas.ts';
+import { ROLES } from '../roles/scopes.ts';
 
 export const MemberStatus = Choice(['active', 'suspended']);
 export const UserTitle = Nullable(Text(200));
@@ -10,6 +11,7 @@ export const MAX_HELD_GROUPS = 2000;
 const MemberId = Id('usr', 'agt');
 const changeable = {
   scopes: Scopes(),
+  roles: RoleKeys,
   groups: Type.Array(Id('grp'), { maxItems: MAX_HELD_GROUPS }),
   user_title: UserTitle,
   metadata: Metadata,
@@ -28,7 +30,8 @@ export const MemberView = Shape(
     user: Shape({ id: MemberId, email: Nullable(Type.String()), name: Nullable(Type.String()) }),
     status: MemberStatus,
     ...changeable,
-    effective_scopes: Type.Array(Type.String(), { description: 'Its own scopes and its groups’.' }),
+    effective_scopes: Type.Array(Type.String(), { description: 'As in its entry in the claim.' }),
+    effective_roles: Type.Array(Type.String(), { description: 'Its own roles and its groups’.' }),
     role: Nullable(Choice(ROLES)),
     directory: Type.Optional(
       Type.Record(Type.String(), Type.Unknown(), {

@@ -1,8 +1,8 @@
 import type { Rows } from '../../platform/database.ts';
 import type { OrganizationWork } from '../organizations/model.ts';
+import type { Role } from '../roles/scopes.ts';
 import { searchUsers } from '../users/search.ts';
 import { type Member, membersHolding, membersOf } from './model.ts';
-import type { Role } from './scopes.ts';
 
 interface Search {
   search?: string;

@@ -1,4 +1,4 @@
-import { given, type JsonObject } from '../../platform/json.ts';
+import { given, isJsonObject, type JsonObject } from '../../platform/json.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { type Connection, presentConnection, secretPurpose } from '../connections/connection.ts';
 import type { Organization } from '../organizations/model.ts';
@@ -27,15 +27,37 @@ export const protocol: Protocol = {
     const { claims, userinfo } = await finishCodeFlow(registrationOf(platform, organization), arrival);
     const hasAddress = ownAddressAmong(sso, [String(claims.email)]);
     // Okta, like any provider that keeps to the letter, may give these only at userinfo.
-    const more = hasAddress && claims.given_name ? {} : await userinfo();
+    const needsPerson = !(hasAddress && claims.given_name);
+    const attribute = sso.group_mappings?.length ? sso.group_attribute : undefined;
+    const needsGroups = attribute !== undefined && groupsIn(claims, attribute) === 'absent';
+    const more = needsPerson || needsGroups ? await userinfo() : {};
+    // Neither keeping someone's groups nor taking them would be safe.
+    if (needsGroups && more === 'down')
+      throw new SsoFailure('unreachable', `Userinfo failed, and the ID token has no ${attribute}.`);
+    const found = attribute && groupsIn(needsGroups && typeof more === 'object' ? more : claims, attribute);
+    const groups = found && found !== 'left out' && { groups: found === 'absent' ? [] : found };
     if (typeof more === 'string') {
       const assertion = toAssertion(sso, claims);
-      return { ...assertion, doubt: claims.email ? undefined : doubtWithout(more, assertion) };
+      return { ...assertion, ...groups, doubt: claims.email ? undefined : doubtWithout(more, assertion) };
     }
     const { name, given_name, family_name } = more;
-    return toAssertion(sso, { ...(hasAddress ? given({ name, given_name, family_name }) : more), ...claims });
+    return {
+      ...toAssertion(sso, { ...(hasAddress ? given({ name, given_name, family_name }) : more), ...claims }),
+      ...groups,
+    };
   },
 };
+
+/** Dots reach into an object, as for Keycloak's `realm_access.roles`, unless a claim has that very name. */
+function groupsIn(claims: JsonObject, name: string): string[] | 'absent' | 'left out' {
+  const at = (object: unknown, key: string): unknown =>
+    isJsonObject(object) && Object.hasOwn(object, key) ? object[key] : undefined;
+  const value = at(claims, name) ?? name.split('.').reduce(at, claims);
+  if (value !== undefined && value !== null)
+    return [value].flat().flatMap((each) => (typeof each === 'object' ? [] : String(each)));
+  // How Entra ID says that there were over 200.
+  return at(claims._claim_names, name) || (name === 'groups' && claims.hasgroups) ? 'left out' : 'absent';
+}
 
 /** Userinfo might have given mail, or called it unverified. Where Microsoft's claims are sent, it never adds either. */
 function doubtWithout(userinfo: 'refused' | 'down', { sources }: Assertion): Assertion['doubt'] {

@@ -3,9 +3,9 @@ import type { IssuerWork } from '../issuers/model.ts';
 import { tiersOf } from '../tiers/model.ts';
 import type { Organization } from './model.ts';
 
-type Limits = Pick<Organization, 'tier_id' | 'max_members' | 'max_services' | 'own_limits'>;
+type Limits = Pick<Organization, 'tier_id' | 'max_members' | 'max_services' | 'own_limits' | 'tier_entitlements'>;
 
-export const TIER_DEFAULTS = [
+const TIER_DEFAULTS = [
   ['max_members', 'default_max_users'],
   ['max_services', 'default_max_services'],
 ] as const;
@@ -17,6 +17,7 @@ export async function limitsAfter(work: IssuerWork, current: Limits, changes: Pa
   // Held, so that a change to the tier either comes first or finds this organization on it.
   const tier = tier_id ? await tiersOf(work).where({ id: tier_id }).forShare().first() : undefined;
   if (tier_id && !tier) throw invalidField('tier_id', 'is not a tier of this issuer');
+  limits.tier_entitlements = tier?.entitlements;
   for (const [limit, fromTier] of TIER_DEFAULTS) {
     const kept = current.own_limits.includes(limit) ? current[limit] : null;
     const own = changes[limit] === undefined ? kept : changes[limit];

@@ -8,6 +8,7 @@ import type { Branding } from '../branding/schemas.ts';
 import { type Connection, presentConnection } from '../connections/connection.ts';
 import type { IssuerWork } from '../issuers/model.ts';
 import type { LoginMethod } from '../issuers/schemas.ts';
+import { entitlementsFrom, type Overrides } from '../tiers/entitlements.ts';
 import type { Details, OrganizationView, Status } from './schemas.ts';
 
 export interface Organization {
@@ -31,6 +32,9 @@ export interface Organization {
   max_members: number | null;
   max_services: number | null;
   own_limits: ('max_members' | 'max_services')[];
+  entitlement_overrides: Overrides;
+  /** Read from its tier, and never stored. */
+  tier_entitlements?: string[] | null;
   member_count: number;
   default_member_scopes: string[];
   scopes: string[];
@@ -56,8 +60,25 @@ export interface OrganizationWork extends IssuerWork {
   organization: Organization;
 }
 
+const fromTier = (column: string): string =>
+  `(SELECT ${column} FROM tiers WHERE issuer_id = organizations.issuer_id AND id = organizations.tier_id)`;
+const limit = (own: string, usual: string): string =>
+  `CASE WHEN '${own}' = ANY (own_limits) THEN ${own} ELSE ${fromTier(usual)} END AS ${own}`;
+
+// These come last, and so replace the stored ones. A change to a tier thus writes no organization.
+const COLUMNS = `organizations.*, ${fromTier('entitlements')} AS tier_entitlements,
+  ${limit('max_members', 'default_max_users')}, ${limit('max_services', 'default_max_services')}`;
+
 export function organizationsOf({ db, issuer }: IssuerWork): Rows<Organization> {
-  return rowsOf(db, 'organizations', { 'organizations.issuer_id': issuer.id });
+  return rowsOf<Organization>(db, 'organizations', { 'organizations.issuer_id': issuer.id }).select(db.raw(COLUMNS));
+}
+
+export function storedColumns({ tier_entitlements: _, ...columns }: Organization): Organization {
+  return columns;
+}
+
+export function entitlementsOf({ tier_entitlements, entitlement_overrides }: Organization): string[] {
+  return entitlementsFrom(tier_entitlements, entitlement_overrides);
 }
 
 export function findOrganization(
@@ -114,6 +135,7 @@ export function presentOrganization({ settings }: Work, organization: Organizati
     slug,
     name_key: _key,
     own_limits: _own,
+    tier_entitlements: _tier,
     sso_secret: _secret,
     assurance: _assurance,
     details,
@@ -127,6 +149,7 @@ export function presentOrganization({ settings }: Work, organization: Organizati
     slug,
     ...shown,
     ...details,
+    entitlements: entitlementsOf(organization),
     branding: brandingOf(organization),
     sso: presentConnection(settings, organization),
     custom_domain: custom_domain && {

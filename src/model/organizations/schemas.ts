@@ -17,6 +17,7 @@ import {
 import { Branding, BrandingChanges } from '../branding/schemas.ts';
 import { SsoChanges, SsoView } from '../connections/schemas.ts';
 import { LoginMethods } from '../issuers/schemas.ts';
+import { OverrideChanges, Overrides } from '../tiers/entitlements.ts';
 
 export const STATUSES = ['pending', 'active', 'suspended', 'rejected', 'archived', 'deleting'] as const;
 export type Status = (typeof STATUSES)[number];
@@ -68,6 +69,7 @@ const changeable = {
   ...rules,
   ...details,
   claims: Nullable(rules.claims),
+  entitlement_overrides: Nullable(OverrideChanges),
   branding: BrandingChanges,
   sso: SsoChanges,
   security: Shape(optional({ mfa_required: Nullable(Type.Boolean()) })),
@@ -91,6 +93,8 @@ export const OrganizationView = Shape(
     issuer_id: Id('i'),
     ...rules,
     ...details,
+    entitlement_overrides: Overrides,
+    entitlements: Type.Array(Type.String(), { description: 'Its tier’s, after its overrides.' }),
     branding: Branding,
     sso: SsoView,
     custom_domain: Nullable(Shape({ domain: Type.String(), verified: Type.Boolean(), approved: Type.Boolean() })),

@@ -5,7 +5,13 @@ import { syncWatch } from '../connections/watch.ts';
 import { syncCustomSite } from './custom-site.ts';
 import { syncDomainHolders } from './domain-holders.ts';
 import { DUPLICATES, withAssurance, withFields } from './fields.ts';
-import { type Organization, type OrganizationWork, organizationsOf, presentOrganization } from './model.ts';
+import {
+  type Organization,
+  type OrganizationWork,
+  organizationsOf,
+  presentOrganization,
+  storedColumns,
+} from './model.ts';
 import type { OrganizationChanges } from './schemas.ts';
 import { signalOrganization } from './signals.ts';
 import { transitionEvent, withStatus } from './status.ts';
@@ -30,12 +36,12 @@ export async function updateOrganization(
 
 export async function saveOrganization(work: OrganizationWork, changed: Organization): Promise<Organization> {
   const saved = { ...withAssurance(changed), updated_at: nextVersion(work.organization) };
-  const { issuer_id: _issuer, id, member_count: _count, ...columns } = saved;
+  const { issuer_id: _issuer, id, member_count: _count, ...columns } = storedColumns(saved);
   await refusingDuplicates(organizationsOf(work).where({ id }).update(columns), DUPLICATES);
   await syncCustomSite(work, saved);
   await syncDomainHolders(work, saved);
   await syncWatch(work.db, work.organization, saved);
-  signalOrganization(work, saved);
+  await signalOrganization(work, saved);
   work.organization = saved;
   return saved;
 }

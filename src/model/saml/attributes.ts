@@ -7,6 +7,8 @@ import { emailNamesFor, LASTING_IDS, NAME_ID, NAMES_OF_LAST_RESORT, USUAL } from
 import { attributeOf, select, textOf } from './xml.ts';
 
 const TRANSIENT = 'urn:oasis:names:tc:SAML:2.0:nameid-format:transient';
+// Entra ID sends this in place of more than 150 groups. It says nothing of app roles.
+const GROUPS_LEFT_OUT = 'http://schemas.microsoft.com/claims/groups.link';
 
 const fold = (name: string): string => name.toLowerCase().replace(/[\s_-]/g, '');
 
@@ -40,7 +42,16 @@ export function readAssertion(assertion: Element, connection: Connection): Asser
   const prefersParts = !mapping.name && (mapping.given_name || mapping.family_name);
   const lastResorts = given_name || family_name ? [] : NAMES_OF_LAST_RESORT.flatMap(valuesLike);
   const [name] = prefersParts ? [] : [...read('name'), ...lastResorts.filter(({ value }) => !/[@\\]/.test(value))];
-  return { ...assertionOf({ subject, email, name, given_name, family_name }, sent), aliases };
+  const { group_attribute } = connection;
+  const listed = group_attribute && sent.get(group_attribute.trim());
+  const groups = group_attribute
+    ? listed || (sent.has(GROUPS_LEFT_OUT) && !/roles?$/i.test(group_attribute) ? undefined : [])
+    : undefined;
+  return {
+    ...assertionOf({ subject, email, name, given_name, family_name }, sent),
+    aliases,
+    ...(groups && { groups }),
+  };
 }
 
 function attributesOf(assertion: Element, nameId: string): Map<string, string[]> {

@@ -11,6 +11,7 @@ import { claimAddress, createUser, updateUser } from '../users/changes.ts';
 import { findUserByEmail, getUser, type User, usersOf } from '../users/model.ts';
 import { followRename, isOwnAddress, isReleased } from './addresses.ts';
 import { holdNewcomer } from './arrivals.ts';
+import { followGroups } from './groups.ts';
 import { namesAPerson, saveSsoLink, ssoLinksOf } from './links.ts';
 import { type Assertion, type Names, SsoFailure } from './protocol.ts';
 
@@ -65,6 +66,7 @@ export async function admit(work: OrganizationWork, assertion: Assertion, circum
   // With no seat left, someone who has an account still gets into it: they may belong to other organizations.
   if (joins && hasFreeSeat(organization) && !(await findMember(work, user.id)))
     await addMember(work, { member_id: user.id });
+  await followGroups(work, user, assertion.groups);
   // Read again, since the steps above may have ended every sign-in, and this one is to go on.
   return getUser(work, { user_id: user.id }, false);
 }

@@ -20,6 +20,8 @@ export interface Assertion extends Names {
   aliases?: string[];
   /** The provider failed to give all that it knows, so the address may not be its usual one. This is what that rules out. */
   doubt?: 'renaming' | 'linking';
+  /** The values of the connection's `group_attribute`. Absent if it has none, or the provider left them out for size. */
+  groups?: string[];
   /** Tests that an earlier release recorded have none. */
   sources?: Partial<Record<'subject' | 'email' | 'name', string>>;
   /** What the provider sent, for a person to read. It decides nothing, and holds no token. */

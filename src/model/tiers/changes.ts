@@ -1,13 +1,17 @@
+import { isDeepStrictEqual } from 'node:util';
 import { conflict, refusingDuplicates } from '../../http/errors.ts';
 import { recordEvent } from '../../journal/record.ts';
+import { MOST_NAMED, noteSignal, noteSweepingChange } from '../../journal/signals.ts';
 import { nextVersion, now } from '../../platform/clock.ts';
 import { newId } from '../../platform/ids.ts';
+import { sortedSet } from '../../platform/json.ts';
 import type { IssuerWork } from '../issuers/model.ts';
-import { TIER_DEFAULTS } from '../organizations/limits.ts';
 import { organizationsOf } from '../organizations/model.ts';
 import { type Tier, tiersOf } from './model.ts';
 
-type TierChanges = Partial<Pick<Tier, 'name' | 'default_max_services' | 'default_max_users' | 'is_default'>>;
+type TierChanges = Partial<
+  Pick<Tier, 'name' | 'default_max_services' | 'default_max_users' | 'entitlements' | 'is_default'>
+>;
 
 export const FREE_TIER = { name: 'Free', default_max_services: 3, default_max_users: 100, is_default: true };
 
@@ -21,6 +25,7 @@ export async function createTier(work: IssuerWork, fields: TierChanges & { name:
     default_max_users: null,
     is_default: false,
     ...fields,
+    entitlements: sortedSet(fields.entitlements ?? []),
     created_at: now(),
     updated_at: now(),
   };
@@ -32,18 +37,24 @@ export async function createTier(work: IssuerWork, fields: TierChanges & { name:
 
 /** New limits reach every organization on the tier that has none of its own. Nobody already over one is removed. */
 export async function updateTier(work: IssuerWork, before: Tier, changes: TierChanges): Promise<Tier> {
-  const tier = { ...before, ...changes, updated_at: nextVersion(before) };
+  const entitlements = sortedSet(changes.entitlements ?? before.entitlements);
+  const tier = { ...before, ...changes, entitlements, updated_at: nextVersion(before) };
   if (before.is_default && !tier.is_default) throw conflict('Make another tier the default instead.');
   if (tier.is_default && !before.is_default) await unseatDefault(work);
   await refusingDuplicates(tiersOf(work).where({ id: tier.id }).update(tier), DUPLICATES);
-  for (const [limit, fromTier] of TIER_DEFAULTS.filter(([, field]) => tier[field] !== before[field])) {
-    await organizationsOf(work)
-      .where({ tier_id: tier.id })
-      .whereRaw('NOT ? = ANY (own_limits)', [limit])
-      .update({ [limit]: tier[fromTier], updated_at: work.db.raw('greatest(updated_at + 1, ?)', [now()]) });
-  }
   await recordEvent(work, 'tier.updated', tier);
+  if (!isDeepStrictEqual(entitlements, before.entitlements)) await signalTier(work, tier);
   return tier;
+}
+
+// Its row is locked, so no organization comes onto it meanwhile.
+async function signalTier(work: IssuerWork, { id }: Tier): Promise<void> {
+  const organizations = await organizationsOf(work)
+    .where({ tier_id: id })
+    .limit(MOST_NAMED + 1);
+  if (organizations.length > MOST_NAMED) return noteSweepingChange(work, 'tier_updated');
+  for (const { id: org_id } of organizations)
+    noteSignal(work, { type: 'token-claims-change', org_id, outdates: ['entry'], reason: 'tier_updated' });
 }
 
 export async function deleteTier(work: IssuerWork, tier: Tier): Promise<void> {

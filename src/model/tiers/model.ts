@@ -2,13 +2,14 @@ import { found } from '../../http/errors.ts';
 import { type Rows, rowsOf } from '../../platform/database.ts';
 import type { IssuerWork } from '../issuers/model.ts';
 
-/** Limits that organizations share. Null is no limit. */
+/** Limits and entitlements that organizations share, by reference. Null is no limit. */
 export interface Tier {
   issuer_id: string;
   id: string;
   name: string;
   default_max_services: number | null;
   default_max_users: number | null;
+  entitlements: string[];
   /** The tier that organizations made by users start on. An issuer has exactly one. */
   is_default: boolean;
   created_at: number;

@@ -3,8 +3,9 @@
 export type DnsRecord = { type: 'TXT'; name: string; value: string };
 export type SsoDomain = { domain: string; verified: boolean; verification: DnsRecord };
 export type Connection = { id: string; enabled: boolean; only: boolean; jit: boolean; trust_mfa: boolean;
-    on_new_subject: 'hold' | 'same_person'; type: 'oidc' | 'saml'; redirect_uri: string; acs_url: string;
-    entity_id: string; oidc: { issuer?: string | null; client_id?: string | null; scopes?: string[] | null;
+    on_new_subject: 'hold' | 'same_person'; group_attribute: string | null; group_mappings: Array<{ value: string;
+    group_id: string }>; type: 'oidc' | 'saml'; redirect_uri: string; acs_url: string; entity_id: string;
+    oidc: { issuer?: string | null; client_id?: string | null; scopes?: string[] | null;
     token_endpoint_auth_method?: 'client_secret_basic' | 'client_secret_post' | null; trust_email?: boolean | null };
     saml: { idp_entity_id?: string | null; sso_url?: string | null; sso_binding?: 'redirect' | 'post' | null;
     sign_requests?: boolean | null; metadata_url?: string | null; certificates?: string[] | null;
@@ -19,33 +20,39 @@ export type Organization = { id: string; issuer_id: string; name: string | null;
     'nonprofit' | 'government' | null; invitation_message: string | null; address: Record<string, unknown> | null;
     business_details: Record<string, unknown> | null; contact: Record<string, unknown> | null;
     social_links: Array<Record<string, unknown>>; custom_fields: Record<string, unknown> | null;
-    branding: { company_name?: string; logo_url?: string; favicon_url?: string; primary_color?: string;
-    custom_css?: string }; sso: Connection; custom_domain: { domain: string; verified: boolean;
-    approved: boolean } | null; security: { mfa_required: boolean }; status: 'pending' | 'active' | 'suspended' |
-    'rejected' | 'archived' | 'deleting'; status_at: number; status_reason: string | null; status_by: string | null;
-    is_super_admin: boolean; member_count: number; created_by_user_id: string | null; created_at: number;
-    updated_at: number };
+    entitlement_overrides: Record<string, boolean>; entitlements: string[]; branding: { company_name?: string;
+    logo_url?: string; favicon_url?: string; primary_color?: string; custom_css?: string }; sso: Connection;
+    custom_domain: { domain: string; verified: boolean; approved: boolean } | null; security: { mfa_required: boolean };
+    status: 'pending' | 'active' | 'suspended' | 'rejected' | 'archived' | 'deleting'; status_at: number;
+    status_reason: string | null; status_by: string | null; is_super_admin: boolean; member_count: number;
+    created_by_user_id: string | null; created_at: number; updated_at: number };
 export type OrganizationTombstone = { id: string; status: 'deleted'; deleted_at: number };
 export type ErrorBody = { error: 'invalid_request' | 'unauthorized' | 'insufficient_scope' | 'access_denied' |
     'not_found' | 'method_not_allowed' | 'conflict' | 'precondition_failed' | 'payload_too_large' |
     'invalid_content_type' | 'idempotency_mismatch' | 'rate_limited' | 'server_error' | 'unavailable';
     error_description: string; details?: Array<{ path: string; message: string }>; currentETag?: string };
 export type Member = { member_id: string; org_id: string; user: { id: string; email: string | null;
-    name: string | null }; status: 'active' | 'suspended'; scopes: string[]; groups: string[];
-    user_title: string | null; metadata: Record<string, unknown>; effective_scopes: string[]; role: 'owner' | 'admin' |
-    'member' | null; directory?: Record<string, unknown>; joined_at: number; updated_at: number };
+    name: string | null }; status: 'active' | 'suspended'; scopes: string[]; roles: string[]; groups: string[];
+    user_title: string | null; metadata: Record<string, unknown>; effective_scopes: string[]; effective_roles: string[];
+    role: 'owner' | 'admin' | 'member' | null; directory?: Record<string, unknown>; joined_at: number;
+    updated_at: number };
 export type UserOrganization = { id: string; member_id: string; org_id: string; user: { id: string;
-    email: string | null; name: string | null }; status: 'active' | 'suspended'; scopes: string[]; groups: string[];
-    user_title: string | null; metadata: Record<string, unknown>; effective_scopes: string[]; role: 'owner' | 'admin' |
-    'member' | null; directory?: Record<string, unknown>; joined_at: number; updated_at: number;
-    organization: { id: string; name: string | null; slug: string; status: 'pending' | 'active' | 'suspended' |
-    'rejected' | 'archived' | 'deleting' } };
-export type Group = { id: string; org_id: string; name: string; scopes: string[]; description: string | null;
-    metadata: Record<string, unknown>; created_at: number; updated_at: number };
+    email: string | null; name: string | null }; status: 'active' | 'suspended'; scopes: string[]; roles: string[];
+    groups: string[]; user_title: string | null; metadata: Record<string, unknown>; effective_scopes: string[];
+    effective_roles: string[]; role: 'owner' | 'admin' | 'member' | null; directory?: Record<string, unknown>;
+    joined_at: number; updated_at: number; organization: { id: string; name: string | null; slug: string;
+    status: 'pending' | 'active' | 'suspended' | 'rejected' | 'archived' | 'deleting' } };
+export type Group = { id: string; org_id: string; name: string; scopes: string[]; roles: string[];
+    description: string | null; metadata: Record<string, unknown>; created_at: number; updated_at: number };
+export type Role = { id: string; org_id: string | null; key: string; name: string; description: string | null;
+    permissions: string[]; assignable: boolean; created_at: number; updated_at: number };
+export type Permission = { id: string; key: string; name: string; description: string | null;
+    entitlement: string | null; created_at: number; updated_at: number };
 export type Invitation = { id: string; org_id: string; email_invited: string; status: 'pending' | 'accepted' |
-    'declined' | 'expired' | 'revoked'; scopes: string[]; user_title: string | null; message: string | null;
-    metadata: Record<string, unknown>; inviter: Record<string, unknown> | null; created_at: number; updated_at: number;
-    expires_at: number; accepted_at: number | null; declined_at: number | null; revoked_at: number | null };
+    'declined' | 'expired' | 'revoked'; scopes: string[]; roles: string[]; user_title: string | null;
+    message: string | null; metadata: Record<string, unknown>; inviter: Record<string, unknown> | null;
+    created_at: number; updated_at: number; expires_at: number; accepted_at: number | null; declined_at: number | null;
+    revoked_at: number | null };
 export type JoinRequest = { id: string; org_id: string; user_id: string; email: string; name: string | null;
     status: 'pending' | 'approved' | 'rejected'; created_at: number; updated_at: number };
 export type ApiKey = { id: string; org_id: string | null; name: string; scopes: string[]; expires_at: number | null;
@@ -72,12 +79,15 @@ export type User = { id: string; email: string; email_verified: boolean; status:
 export type Session = { id: string; user_id: string; methods: string[]; authenticated_at: number; ip: string | null;
     user_agent: string | null; created_at: number; updated_at: number; expires_at: number };
 export type ClaimEntry = { id: string; title: string | null; scopes: string[]; joined_at: number;
-    claims?: Record<string, unknown>; name?: string | null; slug?: string; groups?: string[] };
+    claims?: Record<string, unknown>; entitlements?: string[]; roles?: string[]; name?: string | null; slug?: string;
+    groups?: string[] };
 export type Explanation = { organizations?: ClaimEntry[]; organizations_step_up?: string[];
-    organizations_overflow?: true; session_id: string | null; excluded: Array<{ id: string; name: string | null;
-    reason: 'organization_pending' | 'organization_suspended' | 'organization_rejected' | 'organization_archived' |
-    'organization_deleting' | 'membership_suspended' | 'client_mode_none' | 'not_in_client_allowlist' | 'sso_required' |
-    'login_method_not_allowed' | 'mfa_required' | 'user_blocked' }> };
+    organizations_overflow?: true; sources: Array<{ org_id: string; scope: string; from: Array<{ role: string | null;
+    group_id: string | null }>; missing_entitlement: string | null }>; session_id: string | null;
+    excluded: Array<{ id: string; name: string | null; reason: 'organization_pending' | 'organization_suspended' |
+    'organization_rejected' | 'organization_archived' | 'organization_deleting' | 'membership_suspended' |
+    'client_mode_none' | 'not_in_client_allowlist' | 'sso_required' | 'login_method_not_allowed' | 'mfa_required' |
+    'user_blocked' }> };
 export type Client = { id: string; type: 'web' | 'spa' | 'native' | 'm2m'; org_id: string | null;
     self_registered: boolean; scopes: string[]; resources: string[]; response_signature_alg: 'RS256' | 'ES256' |
     'EdDSA'; access_token_ttl: number; access_token_typ: 'at+jwt' | 'JWT'; redirect_uris: string[];
@@ -87,21 +97,23 @@ export type Client = { id: string; type: 'web' | 'spa' | 'native' | 'm2m'; org_i
     'urn:ietf:params:oauth:grant-type:device_code'>; jwks: Record<string, unknown> | null; jwks_uri: string | null;
     token_endpoint_auth_method: 'client_secret_basic' | 'client_secret_post' | 'private_key_jwt' | 'none';
     introspects: string[]; refresh_token_ttl: number; refresh_grace: number; first_party: boolean; name: string;
-    organizations: { mode: 'all' | 'allowlist' | 'none'; ids: string[]; include: Array<'name' | 'slug' | 'groups'>;
-    select: 'off' | 'ensure' | 'required'; flat_claim: string | null }; metadata: Record<string, unknown>;
+    organizations: { mode: 'all' | 'allowlist' | 'none'; ids: string[]; include: Array<'name' | 'slug' | 'groups' |
+    'roles'>; select: 'off' | 'ensure' | 'required'; flat_claim: string | null }; metadata: Record<string, unknown>;
     created_at: number; updated_at: number; secret?: string };
 export type Agent = { id: string; scopes: string[]; resources: string[]; response_signature_alg: 'RS256' | 'ES256' |
     'EdDSA'; access_token_ttl: number; access_token_typ: 'at+jwt' | 'JWT'; name: string; organizations: { mode: 'all' |
-    'allowlist' | 'none'; ids: string[]; include: Array<'name' | 'slug' | 'groups'>; select: 'off' | 'ensure' |
-    'required'; flat_claim: string | null }; metadata: Record<string, unknown>; created_at: number; updated_at: number;
-    secret?: string };
+    'allowlist' | 'none'; ids: string[]; include: Array<'name' | 'slug' | 'groups' | 'roles'>; select: 'off' |
+    'ensure' | 'required'; flat_claim: string | null }; metadata: Record<string, unknown>; created_at: number;
+    updated_at: number; secret?: string };
 export type Issuer = { id: string; account_id: string; name: string; issuer_url: string; status: 'active' | 'deleted';
     settings: { signup: 'open' | 'invite_only'; organization_approval: boolean; max_organizations_per_user: number;
     dynamic_registration: boolean; key_rotation_days: number | null; login_methods: Array<'password' | 'magic_link' |
     'passkey' | 'social'>; mailed_codes: boolean; require_verified_email: boolean; address_change: boolean;
-    account_deletion: boolean; invitation_base_url: string | null; app_url: string | null;
-    branding: { company_name?: string; logo_url?: string; favicon_url?: string; primary_color?: string;
-    custom_css?: string } }; created_at: number; updated_at: number; deleted_at: number | null };
+    account_deletion: boolean; feature_entitlements: { sso?: string | null; scim?: string | null;
+    custom_roles?: string | null; log_streams?: string | null }; invitation_base_url: string | null;
+    app_url: string | null; branding: { company_name?: string; logo_url?: string; favicon_url?: string;
+    primary_color?: string; custom_css?: string } }; created_at: number; updated_at: number;
+    deleted_at: number | null };
 export type SocialProvider = { id: string; type: 'google' | 'microsoft' | 'github' | 'oidc'; name: string;
     client_id: string; enabled: boolean; issuer: string | null; base_url: string | null; trust_email: boolean;
     redirect_uri: string; created_at: number; updated_at: number };
@@ -115,7 +127,8 @@ export type Event = { id: string; type: 'organization.created' | 'organization.u
     'organization.suspended' | 'organization.reactivated' | 'organization.approved' | 'organization.rejected' |
     'organization.archived' | 'organization.membership.created' | 'organization.membership.updated' |
     'organization.membership.deleted' | 'organization.group.created' | 'organization.group.updated' |
-    'organization.group.deleted' | 'organization.invitation.created' | 'organization.invitation.updated' |
+    'organization.group.deleted' | 'organization.role.created' | 'organization.role.updated' |
+    'organization.role.deleted' | 'organization.invitation.created' | 'organization.invitation.updated' |
     'organization.invitation.resent' | 'organization.invitation.accepted' | 'organization.invitation.declined' |
     'organization.invitation.revoked' | 'organization.invitation.expired' | 'organization.join_request.created' |
     'organization.join_request.approved' | 'organization.join_request.rejected' | 'organization.sso.domain_added' |
@@ -126,7 +139,8 @@ export type Event = { id: string; type: 'organization.created' | 'organization.u
     'user.created' | 'user.updated' | 'user.deleted' | 'client.created' | 'client.updated' | 'client.deleted' |
     'api-key.created' | 'api-key.updated' | 'api-key.deleted' | 'issuer.created' | 'issuer.updated' | 'issuer.deleted' |
     'social-provider.created' | 'social-provider.updated' | 'social-provider.deleted' | 'mail-template.updated' |
-    'mail-template.deleted' | 'tier.created' | 'tier.updated' | 'tier.deleted' | 'session.created' |
+    'mail-template.deleted' | 'permission.created' | 'permission.updated' | 'permission.deleted' | 'role.created' |
+    'role.updated' | 'role.deleted' | 'tier.created' | 'tier.updated' | 'tier.deleted' | 'session.created' |
     'session.terminated'; issuer_id: string | null; org_id: string | null; actor: { type: 'api_key' | 'user' |
     'directory' | 'setup_link' | 'system'; id: string | null }; created_at: number; data: Record<string, unknown> };
 export type Webhook = { id: string; url: string; name: string | null; events: string[]; enabled: boolean;
@@ -136,8 +150,9 @@ export type Delivery = { id: string; webhook_id: string; event_id: string; event
     duration_ms: number }>; next_attempt_at: number | null; created_at: number; updated_at: number };
 export type OwnOrganization = { id: string; slug: string; name: string | null; logo_url: string | null;
     metadata: Record<string, unknown>; owner_user_id: string | null; status: 'pending' | 'active' | 'suspended' |
-    'rejected' | 'archived' | 'deleting'; tier_id: string | null; max_services: number | null; max_users: number | null;
-    custom_domain: string | null; domain_verified: boolean; created_at: string; updated_at: string };
+    'rejected' | 'archived' | 'deleting'; tier_id: string | null; entitlements: string[]; max_services: number | null;
+    max_users: number | null; custom_domain: string | null; domain_verified: boolean; created_at: string;
+    updated_at: string };
 export type OrganizationDetails = { organization: OwnOrganization; membership_count: number; service_count: number;
     tier: { id: string; name: string; default_max_services: number | null; default_max_users: number | null } | null };
 export type AuditEvent = { id: string; type: 'org_created' | 'org_updated' | 'org_deleted' | 'member_role_changed' |
@@ -147,12 +162,16 @@ export type AuditEvent = { id: string; type: 'org_created' | 'org_updated' | 'or
     email?: string | null; role?: string | null; previous_role?: string | null } };
 export type Pagination = { total: number; page: number; pageSize: number; totalPages: number };
 export type Colleague = { id: string; role: 'owner' | 'admin' | 'member' | null; user_id: string; email: string | null;
-    name: string | null; status: 'active' | 'suspended'; scopes: string[]; groups: string[]; user_title: string | null;
-    joined_at: string; updated_at: string };
+    name: string | null; status: 'active' | 'suspended'; scopes: string[]; roles: string[]; groups: string[];
+    user_title: string | null; joined_at: string; updated_at: string };
+export type OwnRole = { id: string; org_id: string | null; key: string; name: string; description: string | null;
+    permissions: string[]; assignable: boolean; created_at: string; updated_at: string };
+export type OwnGroup = { id: string; name: string; scopes: string[]; roles: string[]; description: string | null };
 export type OwnJoinRequest = { id: string; org_id: string; user_id: string; email: string; name: string | null;
     status: 'pending' | 'approved' | 'rejected'; created_at: string; updated_at: string };
-export type OwnInvitation = { id: string; email: string; role: 'owner' | 'admin' | 'member' | null; status: 'pending' |
-    'accepted' | 'declined' | 'expired' | 'revoked'; created_at: string; updated_at: string; expires_at: string };
+export type OwnInvitation = { id: string; email: string; role: 'owner' | 'admin' | 'member' | null; roles: string[];
+    status: 'pending' | 'accepted' | 'declined' | 'expired' | 'revoked'; created_at: string; updated_at: string;
+    expires_at: string };
 export type Service = { id: string; name: string; type: 'web' | 'spa' | 'native' | 'm2m'; redirect_uris: string[];
     post_logout_redirect_uris: string[]; grant_types: Array<'authorization_code' | 'refresh_token' |
     'client_credentials' | 'urn:ietf:params:oauth:grant-type:device_code'>; created_at: string; updated_at: string;
@@ -162,15 +181,15 @@ export type AdminOrganization = { id: string; name: string | null; slug: string;
     'suspended' | 'rejected' | 'archived' | 'deleting'; statusReason: string | null; isSuperAdmin: boolean;
     defaultLocale: string; defaultLoginMethods: Array<'password' | 'magic_link' | 'passkey' | 'social'> | null;
     logoUrl: string | null; faviconUrl: string | null; primaryColor: string | null; companyName: string | null;
-    customCss: string | null; memberCount: number; tierId: string | null; maxServices: number | null;
-    maxUsers: number | null; customDomain: string | null; domainVerified: boolean; domainApproved: boolean;
-    createdAt: string; updatedAt: string };
+    customCss: string | null; memberCount: number; tierId: string | null; entitlements: string[];
+    maxServices: number | null; maxUsers: number | null; customDomain: string | null; domainVerified: boolean;
+    domainApproved: boolean; createdAt: string; updatedAt: string };
 export type AdminBranding = { logoUrl: string | null; faviconUrl: string | null; primaryColor: string | null;
     companyName: string | null; customCss: string | null };
 export type CascadeCounts = { applications: number; clients: number; users: number; roles: number; permissions: number;
     claim_definitions: number };
 export type Tier = { id: string; name: string; defaultMaxServices: number | null; defaultMaxUsers: number | null;
-    isDefault: boolean; createdAt: string; updatedAt: string };
+    entitlements: string[]; isDefault: boolean; createdAt: string; updatedAt: string };
 
 type Nothing = Record<string, never>;
 /** Names another issuer of the account than the client's own. */
@@ -193,18 +212,19 @@ export interface Operations {
     logo_url?: string | null; org_type?: 'business' | 'nonprofit' | 'government' | null;
     invitation_message?: string | null; address?: Record<string, unknown> | null; business_details?: Record<string,
     unknown> | null; contact?: Record<string, unknown> | null; social_links?: Array<Record<string, unknown>>;
-    custom_fields?: Record<string, unknown> | null; branding?: { company_name?: string | null; logo_url?: string | null;
-    favicon_url?: string | null; primary_color?: string | null; custom_css?: string | null };
-    sso?: { enabled?: boolean | null; only?: boolean | null; jit?: boolean | null; trust_mfa?: boolean | null;
-    on_new_subject?: 'hold' | 'same_person' | null; type?: 'oidc' | 'saml'; oidc?: { issuer?: string | null;
-    client_id?: string | null; scopes?: string[] | null; token_endpoint_auth_method?: 'client_secret_basic' |
-    'client_secret_post' | null; trust_email?: boolean | null; client_secret?: string | null } | null;
-    saml?: { idp_entity_id?: string | null; sso_url?: string | null; sso_binding?: 'redirect' | 'post' | null;
-    sign_requests?: boolean | null; metadata_url?: string | null; certificates?: string[] | null;
-    attribute_mapping?: { subject?: string | null; email?: string | null; name?: string | null;
-    given_name?: string | null; family_name?: string | null } | null } | null };
-    security?: { mfa_required?: boolean | null }; created_by_user_id?: string; creator_scopes?: string[] } },
-    { data: Organization }];
+    custom_fields?: Record<string, unknown> | null; entitlement_overrides?: Record<string, boolean | null> | null;
+    branding?: { company_name?: string | null; logo_url?: string | null; favicon_url?: string | null;
+    primary_color?: string | null; custom_css?: string | null }; sso?: { enabled?: boolean | null;
+    only?: boolean | null; jit?: boolean | null; trust_mfa?: boolean | null; on_new_subject?: 'hold' |
+    'same_person' | null; group_attribute?: string | null; group_mappings?: Array<{ value: string;
+    group_id: string }> | null; type?: 'oidc' | 'saml'; oidc?: { issuer?: string | null; client_id?: string | null;
+    scopes?: string[] | null; token_endpoint_auth_method?: 'client_secret_basic' | 'client_secret_post' | null;
+    trust_email?: boolean | null; client_secret?: string | null } | null; saml?: { idp_entity_id?: string | null;
+    sso_url?: string | null; sso_binding?: 'redirect' | 'post' | null; sign_requests?: boolean | null;
+    metadata_url?: string | null; certificates?: string[] | null; attribute_mapping?: { subject?: string | null;
+    email?: string | null; name?: string | null; given_name?: string | null;
+    family_name?: string | null } | null } | null }; security?: { mfa_required?: boolean | null };
+    created_by_user_id?: string; creator_scopes?: string[] } }, { data: Organization }];
   /** Read an organization */
   getOrganization: [InIssuer & { org_id: string }, { data: Organization }];
   /** Update, suspend or reactivate an organization */
@@ -217,32 +237,33 @@ export interface Operations {
     logo_url?: string | null; org_type?: 'business' | 'nonprofit' | 'government' | null;
     invitation_message?: string | null; address?: Record<string, unknown> | null; business_details?: Record<string,
     unknown> | null; contact?: Record<string, unknown> | null; social_links?: Array<Record<string, unknown>>;
-    custom_fields?: Record<string, unknown> | null; branding?: { company_name?: string | null; logo_url?: string | null;
-    favicon_url?: string | null; primary_color?: string | null; custom_css?: string | null };
-    sso?: { enabled?: boolean | null; only?: boolean | null; jit?: boolean | null; trust_mfa?: boolean | null;
-    on_new_subject?: 'hold' | 'same_person' | null; type?: 'oidc' | 'saml'; oidc?: { issuer?: string | null;
-    client_id?: string | null; scopes?: string[] | null; token_endpoint_auth_method?: 'client_secret_basic' |
-    'client_secret_post' | null; trust_email?: boolean | null; client_secret?: string | null } | null;
-    saml?: { idp_entity_id?: string | null; sso_url?: string | null; sso_binding?: 'redirect' | 'post' | null;
-    sign_requests?: boolean | null; metadata_url?: string | null; certificates?: string[] | null;
-    attribute_mapping?: { subject?: string | null; email?: string | null; name?: string | null;
-    given_name?: string | null; family_name?: string | null } | null } | null };
-    security?: { mfa_required?: boolean | null }; status?: 'active' | 'suspended'; status_reason?: string | null;
-    status_by?: string | null } }, { data: Organization }];
+    custom_fields?: Record<string, unknown> | null; entitlement_overrides?: Record<string, boolean | null> | null;
+    branding?: { company_name?: string | null; logo_url?: string | null; favicon_url?: string | null;
+    primary_color?: string | null; custom_css?: string | null }; sso?: { enabled?: boolean | null;
+    only?: boolean | null; jit?: boolean | null; trust_mfa?: boolean | null; on_new_subject?: 'hold' |
+    'same_person' | null; group_attribute?: string | null; group_mappings?: Array<{ value: string;
+    group_id: string }> | null; type?: 'oidc' | 'saml'; oidc?: { issuer?: string | null; client_id?: string | null;
+    scopes?: string[] | null; token_endpoint_auth_method?: 'client_secret_basic' | 'client_secret_post' | null;
+    trust_email?: boolean | null; client_secret?: string | null } | null; saml?: { idp_entity_id?: string | null;
+    sso_url?: string | null; sso_binding?: 'redirect' | 'post' | null; sign_requests?: boolean | null;
+    metadata_url?: string | null; certificates?: string[] | null; attribute_mapping?: { subject?: string | null;
+    email?: string | null; name?: string | null; given_name?: string | null;
+    family_name?: string | null } | null } | null }; security?: { mfa_required?: boolean | null }; status?: 'active' |
+    'suspended'; status_reason?: string | null; status_by?: string | null } }, { data: Organization }];
   /** Delete an organization for good, with its keys, members, groups and invitations */
   deleteOrganization: [InIssuer & { org_id: string }, undefined];
   /** List members. The scope filter counts scopes held through groups */
   listMembers: [InIssuer & { org_id: string; query?: { limit?: number; cursor?: string; status?: 'active' | 'suspended';
     scope?: string } }, { data: Member[]; has_more: boolean; next_cursor: string | null }];
   /** Add a user or an agent as a member */
-  addMember: [InIssuer & { org_id: string; body: { member_id: string; scopes?: string[]; groups?: string[];
-    user_title?: string | null; metadata?: Record<string, unknown> } }, { data: Member }];
+  addMember: [InIssuer & { org_id: string; body: { member_id: string; scopes?: string[]; roles?: string[];
+    groups?: string[]; user_title?: string | null; metadata?: Record<string, unknown> } }, { data: Member }];
   /** Read a member */
   getMember: [InIssuer & { org_id: string; member_id: string }, { data: Member }];
   /** Change a member’s scopes, groups or title, or suspend them */
   updateMember: [InIssuer & { org_id: string; member_id: string; body?: { status?: 'active' | 'suspended';
-    scopes?: string[]; groups?: string[]; user_title?: string | null; metadata?: Record<string, unknown> } },
-    { data: Member }];
+    scopes?: string[]; roles?: string[]; groups?: string[]; user_title?: string | null; metadata?: Record<string,
+    unknown> } }, { data: Member }];
   /** Remove a member, even the last owner. Their account and sign-ins stay */
   removeMember: [InIssuer & { org_id: string; member_id: string }, undefined];
   /** List a user’s memberships, active or not */
@@ -252,27 +273,67 @@ export interface Operations {
   listGroups: [InIssuer & { org_id: string; query?: { limit?: number; cursor?: string } }, { data: Group[];
     has_more: boolean; next_cursor: string | null }];
   /** Create a group, whose scopes its members hold. An organization has 100 at most */
-  createGroup: [InIssuer & { org_id: string; body: { name: string; scopes: string[]; description?: string | null;
-    metadata?: Record<string, unknown> } }, { data: Group }];
+  createGroup: [InIssuer & { org_id: string; body: { name: string; scopes?: string[]; roles?: string[];
+    description?: string | null; metadata?: Record<string, unknown> } }, { data: Group }];
   /** Read a group */
   getGroup: [InIssuer & { org_id: string; group_id: string }, { data: Group }];
   /** Update a group. New scopes are in every member’s next token */
   updateGroup: [InIssuer & { org_id: string; group_id: string; body?: { name?: string; scopes?: string[];
-    description?: string | null; metadata?: Record<string, unknown> } }, { data: Group }];
+    roles?: string[]; description?: string | null; metadata?: Record<string, unknown> } }, { data: Group }];
   /** Delete a group */
   deleteGroup: [InIssuer & { org_id: string; group_id: string }, undefined];
+  /** List the roles that every organization shares */
+  listRoles: [InIssuer & { query?: { limit?: number; cursor?: string } }, { data: Role[]; has_more: boolean;
+    next_cursor: string | null }];
+  /** Create a shared role, out of the catalogue of permissions */
+  createRole: [InIssuer & { body: { key: string; name?: string; description?: string | null; permissions?: string[];
+    assignable?: boolean } }, { data: Role }];
+  /** Read a shared role, by id or key */
+  getRole: [InIssuer & { role_id: string }, { data: Role }];
+  /** Update a shared role, for all who hold it */
+  updateRole: [InIssuer & { role_id: string; body?: { name?: string; description?: string | null;
+    permissions?: string[]; assignable?: boolean } }, { data: Role }];
+  /** Delete a shared role. One that is held needs replace_with or force */
+  deleteRole: [InIssuer & { role_id: string; query?: { replace_with?: string; force?: boolean } }, undefined];
+  /** List an organization’s own roles */
+  listOrganizationRoles: [InIssuer & { org_id: string; query?: { limit?: number; cursor?: string } }, { data: Role[];
+    has_more: boolean; next_cursor: string | null }];
+  /** Create a role for one organization, out of the catalogue and its scopes */
+  createOrganizationRole: [InIssuer & { org_id: string; body: { key: string; name?: string; description?: string | null;
+    permissions?: string[] } }, { data: Role }];
+  /** Read an organization’s own role, by id or key */
+  getOrganizationRole: [InIssuer & { org_id: string; role_id: string }, { data: Role }];
+  /** Update an organization’s own role */
+  updateOrganizationRole: [InIssuer & { org_id: string; role_id: string; body?: { name?: string;
+    description?: string | null; permissions?: string[] } }, { data: Role }];
+  /** Delete an organization’s own role. One that is held needs replace_with or force */
+  deleteOrganizationRole: [InIssuer & { org_id: string; role_id: string; query?: { replace_with?: string;
+    force?: boolean } }, undefined];
+  /** List the catalogue of permissions */
+  listPermissions: [InIssuer & { query?: { limit?: number; cursor?: string } }, { data: Permission[]; has_more: boolean;
+    next_cursor: string | null }];
+  /** Add a scope to the catalogue, so that roles can have it */
+  createPermission: [InIssuer & { body: { key: string; name?: string; description?: string | null;
+    entitlement?: string | null } }, { data: Permission }];
+  /** Read a permission, by id or key */
+  getPermission: [InIssuer & { permission_id: string }, { data: Permission }];
+  /** Update a permission’s words, or the entitlement that it needs */
+  updatePermission: [InIssuer & { permission_id: string; body?: { name?: string; description?: string | null;
+    entitlement?: string | null } }, { data: Permission }];
+  /** Delete a permission, and take it out of every role */
+  deletePermission: [InIssuer & { permission_id: string }, undefined];
   /** List invitations */
   listInvitations: [InIssuer & { org_id: string; query?: { limit?: number; cursor?: string; status?: 'pending' |
     'accepted' | 'declined' | 'expired' | 'revoked' } }, { data: Invitation[]; has_more: boolean;
     next_cursor: string | null }];
   /** Invite an address. The token is in the mail and nowhere else */
-  createInvitation: [InIssuer & { org_id: string; body: { email_invited: string; scopes: string[];
+  createInvitation: [InIssuer & { org_id: string; body: { email_invited: string; scopes?: string[]; roles?: string[];
     user_title?: string | null; message?: string | null; metadata?: Record<string, unknown>; inviter?: Record<string,
     unknown> | null; expires_in_seconds?: number } }, { data: Invitation }];
   /** Read an invitation */
   getInvitation: [InIssuer & { org_id: string; invitation_id: string }, { data: Invitation }];
   /** Update a pending invitation */
-  updateInvitation: [InIssuer & { org_id: string; invitation_id: string; body?: { scopes?: string[];
+  updateInvitation: [InIssuer & { org_id: string; invitation_id: string; body?: { scopes?: string[]; roles?: string[];
     user_title?: string | null; message?: string | null; metadata?: Record<string, unknown>; expires_at?: number } },
     { data: Invitation }];
   /** Revoke a pending invitation */
@@ -380,8 +441,8 @@ export interface Operations {
     unknown> | null; jwks_uri?: string | null; token_endpoint_auth_method?: 'client_secret_basic' |
     'client_secret_post' | 'private_key_jwt' | 'none'; introspects?: string[]; refresh_token_ttl?: number;
     refresh_grace?: number; first_party?: boolean; metadata?: Record<string, unknown>; organizations?: { mode?: 'all' |
-    'allowlist' | 'none'; ids?: string[]; include?: Array<'name' | 'slug' | 'groups'>; select?: 'off' | 'ensure' |
-    'required'; flat_claim?: string | null } } }, { data: Client }];
+    'allowlist' | 'none'; ids?: string[]; include?: Array<'name' | 'slug' | 'groups' | 'roles'>; select?: 'off' |
+    'ensure' | 'required'; flat_claim?: string | null } } }, { data: Client }];
   /** Read a client */
   getClient: [InIssuer & { client_id: string }, { data: Client }];
   /** Update a client */
@@ -394,7 +455,7 @@ export interface Operations {
     token_endpoint_auth_method?: 'client_secret_basic' | 'client_secret_post' | 'private_key_jwt' | 'none';
     introspects?: string[]; refresh_token_ttl?: number; refresh_grace?: number; first_party?: boolean;
     metadata?: Record<string, unknown>; organizations?: { mode?: 'all' | 'allowlist' | 'none'; ids?: string[];
-    include?: Array<'name' | 'slug' | 'groups'>; select?: 'off' | 'ensure' | 'required';
+    include?: Array<'name' | 'slug' | 'groups' | 'roles'>; select?: 'off' | 'ensure' | 'required';
     flat_claim?: string | null } } }, { data: Client }];
   /** Delete a client and revoke its tokens */
   deleteClient: [InIssuer & { client_id: string }, undefined];
@@ -407,7 +468,7 @@ export interface Operations {
   createAgent: [InIssuer & { body: { name: string; scopes?: string[]; resources?: string[];
     response_signature_alg?: 'RS256' | 'ES256' | 'EdDSA'; access_token_ttl?: number; access_token_typ?: 'at+jwt' |
     'JWT'; metadata?: Record<string, unknown>; organizations?: { mode?: 'all' | 'allowlist' | 'none'; ids?: string[];
-    include?: Array<'name' | 'slug' | 'groups'>; select?: 'off' | 'ensure' | 'required';
+    include?: Array<'name' | 'slug' | 'groups' | 'roles'>; select?: 'off' | 'ensure' | 'required';
     flat_claim?: string | null } } }, { data: Agent }];
   /** Read an agent */
   getAgent: [InIssuer & { agent_id: string }, { data: Agent }];
@@ -415,7 +476,7 @@ export interface Operations {
   updateAgent: [InIssuer & { agent_id: string; body?: { name?: string; scopes?: string[]; resources?: string[];
     response_signature_alg?: 'RS256' | 'ES256' | 'EdDSA'; access_token_ttl?: number; access_token_typ?: 'at+jwt' |
     'JWT'; metadata?: Record<string, unknown>; organizations?: { mode?: 'all' | 'allowlist' | 'none'; ids?: string[];
-    include?: Array<'name' | 'slug' | 'groups'>; select?: 'off' | 'ensure' | 'required';
+    include?: Array<'name' | 'slug' | 'groups' | 'roles'>; select?: 'off' | 'ensure' | 'required';
     flat_claim?: string | null } } }, { data: Agent }];
   /** Delete an agent, with its memberships and tokens */
   deleteAgent: [InIssuer & { agent_id: string }, undefined];
@@ -429,9 +490,10 @@ export interface Operations {
     max_organizations_per_user?: number; dynamic_registration?: boolean; key_rotation_days?: number | null;
     login_methods?: Array<'password' | 'magic_link' | 'passkey' | 'social'>; mailed_codes?: boolean;
     require_verified_email?: boolean; address_change?: boolean; account_deletion?: boolean;
-    invitation_base_url?: string | null; app_url?: string | null; branding?: { company_name?: string | null;
-    logo_url?: string | null; favicon_url?: string | null; primary_color?: string | null;
-    custom_css?: string | null } | null } } }, { data: Issuer }];
+    feature_entitlements?: { sso?: string | null; scim?: string | null; custom_roles?: string | null;
+    log_streams?: string | null } | null; invitation_base_url?: string | null; app_url?: string | null;
+    branding?: { company_name?: string | null; logo_url?: string | null; favicon_url?: string | null;
+    primary_color?: string | null; custom_css?: string | null } | null } } }, { data: Issuer }];
   /** Read an issuer */
   getIssuer: [InIssuer, { data: Issuer }];
   /** Update an issuer. Settings are merged */
@@ -439,9 +501,10 @@ export interface Operations {
     organization_approval?: boolean; max_organizations_per_user?: number; dynamic_registration?: boolean;
     key_rotation_days?: number | null; login_methods?: Array<'password' | 'magic_link' | 'passkey' | 'social'>;
     mailed_codes?: boolean; require_verified_email?: boolean; address_change?: boolean; account_deletion?: boolean;
-    invitation_base_url?: string | null; app_url?: string | null; branding?: { company_name?: string | null;
-    logo_url?: string | null; favicon_url?: string | null; primary_color?: string | null;
-    custom_css?: string | null } | null } } }, { data: Issuer }];
+    feature_entitlements?: { sso?: string | null; scim?: string | null; custom_roles?: string | null;
+    log_streams?: string | null } | null; invitation_base_url?: string | null; app_url?: string | null;
+    branding?: { company_name?: string | null; logo_url?: string | null; favicon_url?: string | null;
+    primary_color?: string | null; custom_css?: string | null } | null } } }, { data: Issuer }];
   /** Delete an issuer. It stops answering at once, and is purged after 30 days */
   deleteIssuer: [InIssuer, undefined];
   /** Bring back a deleted issuer that has not been purged */
@@ -483,18 +546,19 @@ export interface Operations {
   createManagementKey: [{ body: { scopes: Array<'*' | 'events:read' | 'api-keys:read' | 'api-keys:write' |
     'webhooks:read' | 'webhooks:write' | 'issuers:read' | 'issuers:write' | 'issuers.users:read' |
     'issuers.users:write' | 'issuers.clients:read' | 'issuers.clients:write' | 'issuers.agents:read' |
-    'issuers.agents:write' | 'issuers.organizations:read' | 'issuers.organizations:write' |
-    'issuers.social-providers:read' | 'issuers.social-providers:write' | 'issuers.mail-templates:read' |
-    'issuers.mail-templates:write'>; name?: string; expires_at?: number | null } }, { data: ApiKeyWithSecret }];
+    'issuers.agents:write' | 'issuers.organizations:read' | 'issuers.organizations:write' | 'issuers.roles:read' |
+    'issuers.roles:write' | 'issuers.social-providers:read' | 'issuers.social-providers:write' |
+    'issuers.mail-templates:read' | 'issuers.mail-templates:write'>; name?: string; expires_at?: number | null } },
+    { data: ApiKeyWithSecret }];
   /** Read a management key */
   getManagementKey: [{ key_id: string }, { data: ApiKey }];
   /** Update a management key */
   updateManagementKey: [{ key_id: string; body?: { name?: string; scopes?: Array<'*' | 'events:read' | 'api-keys:read' |
     'api-keys:write' | 'webhooks:read' | 'webhooks:write' | 'issuers:read' | 'issuers:write' | 'issuers.users:read' |
     'issuers.users:write' | 'issuers.clients:read' | 'issuers.clients:write' | 'issuers.agents:read' |
-    'issuers.agents:write' | 'issuers.organizations:read' | 'issuers.organizations:write' |
-    'issuers.social-providers:read' | 'issuers.social-providers:write' | 'issuers.mail-templates:read' |
-    'issuers.mail-templates:write'>; expires_at?: number | null } }, { data: ApiKey }];
+    'issuers.agents:write' | 'issuers.organizations:read' | 'issuers.organizations:write' | 'issuers.roles:read' |
+    'issuers.roles:write' | 'issuers.social-providers:read' | 'issuers.social-providers:write' |
+    'issuers.mail-templates:read' | 'issuers.mail-templates:write'>; expires_at?: number | null } }, { data: ApiKey }];
   /** Delete a management key */
   deleteManagementKey: [{ key_id: string }, undefined];
   /** Give a management key a new secret. The old one works for 15 more minutes */
@@ -549,16 +613,52 @@ export interface Operations {
   /** List members */
   listColleagues: [InIssuer & { org: string; query?: { page?: number; pageSize?: number; limit?: number } },
     { data: Colleague[]; pagination: Pagination }];
-  /** Change a member’s role, scopes or groups, or suspend them */
+  /** Change a member’s roles, scopes or groups, or suspend them */
   putColleague: [InIssuer & { org: string; user_id: string; body?: { role?: 'owner' | 'admin' | 'member';
-    scopes?: string[]; status?: 'active' | 'suspended'; groups?: string[]; user_title?: string | null } }, Colleague];
-  /** Change a member’s role, scopes or groups, or suspend them */
+    roles?: string[]; scopes?: string[]; status?: 'active' | 'suspended'; groups?: string[];
+    user_title?: string | null } }, Colleague];
+  /** Change a member’s roles, scopes or groups, or suspend them */
   patchColleague: [InIssuer & { org: string; user_id: string; body?: { role?: 'owner' | 'admin' | 'member';
-    scopes?: string[]; status?: 'active' | 'suspended'; groups?: string[]; user_title?: string | null } }, Colleague];
+    roles?: string[]; scopes?: string[]; status?: 'active' | 'suspended'; groups?: string[];
+    user_title?: string | null } }, Colleague];
   /** Leave or, as an owner or admin, remove another member */
   removeColleague: [InIssuer & { org: string; user_id: string }, undefined];
   /** Make another member the owner, and become an admin */
   transferOwnership: [InIssuer & { org: string; body: { user_id: string } }, OrganizationDetails];
+  /** List what the organization’s own roles can be made of */
+  listOwnPermissions: [InIssuer & { org: string }, { data: Array<{ key: string; name: string;
+    description: string | null; entitled: boolean }> }];
+  /** List the organization’s own roles, and the shared ones that it may hand out */
+  listOwnRoles: [InIssuer & { org: string; query?: { page?: number; pageSize?: number; limit?: number } },
+    { data: OwnRole[]; pagination: Pagination }];
+  /** Create a role, out of what the organization may hand out */
+  createOwnRole: [InIssuer & { org: string; body: { key: string; name?: string; description?: string | null;
+    permissions?: string[] } }, OwnRole];
+  /** Read one of the organization’s own roles, by id or key */
+  getOwnRole: [InIssuer & { org: string; role_id: string }, OwnRole];
+  /** Update one of the organization’s own roles */
+  putOwnRole: [InIssuer & { org: string; role_id: string; body?: { name?: string; description?: string | null;
+    permissions?: string[] } }, OwnRole];
+  /** Update one of the organization’s own roles */
+  patchOwnRole: [InIssuer & { org: string; role_id: string; body?: { name?: string; description?: string | null;
+    permissions?: string[] } }, OwnRole];
+  /** Delete one of the organization’s own roles. One that is held needs replace_with or force */
+  deleteOwnRole: [InIssuer & { org: string; role_id: string; query?: { replace_with?: string; force?: boolean } },
+    undefined];
+  /** List groups */
+  listOwnGroups: [InIssuer & { org: string; query?: { page?: number; pageSize?: number; limit?: number } },
+    { data: OwnGroup[]; pagination: Pagination }];
+  /** Read how the provider’s groups are mapped */
+  getOwnGroupMappings: [InIssuer & { org: string }, { group_attribute: string | null;
+    group_mappings: Array<{ value: string; group_id: string }> }];
+  /** Map the provider’s groups to the organization’s */
+  putOwnGroupMappings: [InIssuer & { org: string; body?: { group_attribute?: string | null;
+    group_mappings?: Array<{ value: string; group_id: string }> } }, { group_attribute: string | null;
+    group_mappings: Array<{ value: string; group_id: string }> }];
+  /** Map the provider’s groups to the organization’s */
+  patchOwnGroupMappings: [InIssuer & { org: string; body?: { group_attribute?: string | null;
+    group_mappings?: Array<{ value: string; group_id: string }> } }, { group_attribute: string | null;
+    group_mappings: Array<{ value: string; group_id: string }> }];
   /** List requests to join by domain: those that are pending, unless told */
   listOwnJoinRequests: [InIssuer & { org: string; query?: { page?: number; pageSize?: number; limit?: number;
     status?: 'pending' | 'approved' | 'rejected' } }, { data: OwnJoinRequest[]; pagination: Pagination }];
@@ -570,8 +670,8 @@ export interface Operations {
   acceptInvitation: [InIssuer & { body: { token: string } }, { organization: OwnOrganization; membership: { id: string;
     role: 'owner' | 'admin' | 'member' | null } }];
   /** Invite an address, as a member unless told */
-  createOwnInvitation: [InIssuer & { org: string; body: { email: string; role?: 'owner' | 'admin' | 'member' } },
-    OwnInvitation];
+  createOwnInvitation: [InIssuer & { org: string; body: { email: string; role?: 'owner' | 'admin' | 'member';
+    roles?: string[] } }, OwnInvitation];
   /** List invitations */
   listOwnInvitations: [InIssuer & { org: string; query?: { page?: number; pageSize?: number; limit?: number;
     status?: 'pending' | 'accepted' | 'declined' | 'expired' | 'revoked' } }, { data: OwnInvitation[];
@@ -678,12 +778,12 @@ export interface Operations {
     pagination: Pagination }];
   /** Create a tier. A limit that is absent or null is no limit */
   adminCreateTier: [InIssuer & { body: { name: string; default_max_services?: number | null;
-    default_max_users?: number | null; is_default?: boolean } }, Tier];
+    default_max_users?: number | null; entitlements?: string[]; is_default?: boolean } }, Tier];
   /** Read a tier */
   adminGetTier: [InIssuer & { tier_id: string }, Tier];
   /** Update the fields that are sent, for every organization on the tier */
   adminUpdateTier: [InIssuer & { tier_id: string; body?: { name?: string; default_max_services?: number | null;
-    default_max_users?: number | null; is_default?: boolean } }, Tier];
+    default_max_users?: number | null; entitlements?: string[]; is_default?: boolean } }, Tier];
   /** Delete a tier that no organization is on */
   adminDeleteTier: [InIssuer & { tier_id: string }, undefined];
 }
@@ -709,6 +809,21 @@ export const ROUTES = {
   getGroup: ['GET', `${ISSUER}/organizations/{org_id}/groups/{group_id}`],
   updateGroup: ['PATCH', `${ISSUER}/organizations/{org_id}/groups/{group_id}`],
   deleteGroup: ['DELETE', `${ISSUER}/organizations/{org_id}/groups/{group_id}`],
+  listRoles: ['GET', `${ISSUER}/roles`, 'cursor'],
+  createRole: ['POST', `${ISSUER}/roles`],
+  getRole: ['GET', `${ISSUER}/roles/{role_id}`],
+  updateRole: ['PATCH', `${ISSUER}/roles/{role_id}`],
+  deleteRole: ['DELETE', `${ISSUER}/roles/{role_id}`],
+  listOrganizationRoles: ['GET', `${ISSUER}/organizations/{org_id}/roles`, 'cursor'],
+  createOrganizationRole: ['POST', `${ISSUER}/organizations/{org_id}/roles`],
+  getOrganizationRole: ['GET', `${ISSUER}/organizations/{org_id}/roles/{role_id}`],
+  updateOrganizationRole: ['PATCH', `${ISSUER}/organizations/{org_id}/roles/{role_id}`],
+  deleteOrganizationRole: ['DELETE', `${ISSUER}/organizations/{org_id}/roles/{role_id}`],
+  listPermissions: ['GET', `${ISSUER}/permissions`, 'cursor'],
+  createPermission: ['POST', `${ISSUER}/permissions`],
+  getPermission: ['GET', `${ISSUER}/permissions/{permission_id}`],
+  updatePermission: ['PATCH', `${ISSUER}/permissions/{permission_id}`],
+  deletePermission: ['DELETE', `${ISSUER}/permissions/{permission_id}`],
   listInvitations: ['GET', `${ISSUER}/organizations/{org_id}/invitations`, 'cursor'],
   createInvitation: ['POST', `${ISSUER}/organizations/{org_id}/invitations`],
   getInvitation: ['GET', `${ISSUER}/organizations/{org_id}/invitations/{invitation_id}`],
@@ -809,6 +924,17 @@ export const ROUTES = {
   patchColleague: ['PATCH', '/{issuer_id}/api/organizations/{org}/members/{user_id}'],
   removeColleague: ['DELETE', '/{issuer_id}/api/organizations/{org}/members/{user_id}'],
   transferOwnership: ['POST', '/{issuer_id}/api/organizations/{org}/transfer-ownership'],
+  listOwnPermissions: ['GET', '/{issuer_id}/api/organizations/{org}/permissions'],
+  listOwnRoles: ['GET', '/{issuer_id}/api/organizations/{org}/roles', 'page'],
+  createOwnRole: ['POST', '/{issuer_id}/api/organizations/{org}/roles'],
+  getOwnRole: ['GET', '/{issuer_id}/api/organizations/{org}/roles/{role_id}'],
+  putOwnRole: ['PUT', '/{issuer_id}/api/organizations/{org}/roles/{role_id}'],
+  patchOwnRole: ['PATCH', '/{issuer_id}/api/organizations/{org}/roles/{role_id}'],
+  deleteOwnRole: ['DELETE', '/{issuer_id}/api/organizations/{org}/roles/{role_id}'],
+  listOwnGroups: ['GET', '/{issuer_id}/api/organizations/{org}/groups', 'page'],
+  getOwnGroupMappings: ['GET', '/{issuer_id}/api/organizations/{org}/sso/group-mappings'],
+  putOwnGroupMappings: ['PUT', '/{issuer_id}/api/organizations/{org}/sso/group-mappings'],
+  patchOwnGroupMappings: ['PATCH', '/{issuer_id}/api/organizations/{org}/sso/group-mappings'],
   listOwnJoinRequests: ['GET', '/{issuer_id}/api/organizations/{org}/join-requests', 'page'],
   approveOwnJoinRequest: ['POST', '/{issuer_id}/api/organizations/{org}/join-requests/{join_request_id}/approve'],
   rejectOwnJoinRequest: ['POST', '/{issuer_id}/api/organizations/{org}/join-requests/{join_request_id}/reject'],

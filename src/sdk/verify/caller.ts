@@ -33,6 +33,11 @@ export class Caller {
     return held !== undefined && scopes.every((scope) => held.includes(scope));
   }
 
+  /** Whether they are a member of the organization with this id, and its plan includes this. */
+  entitled(organizationId: Asked, entitlement: string): boolean {
+    return this.organizations.find(({ id }) => id === organizationId)?.entitlements?.includes(entitlement) ?? false;
+  }
+
   /** As `can`, but throws the refusal: 401 when a new token might help, and otherwise 403. */
   require(organizationId: Asked, ...scopes: string[]): true {
     if (this.can(organizationId, ...scopes)) return true;

@@ -6,6 +6,9 @@ export interface Membership {
   /** Unix seconds. */
   joined_at: number;
   claims?: Record<string, unknown>;
+  /** What the organization's plan includes. Absent when that is nothing. */
+  entitlements?: string[];
+  roles?: string[];
   name?: string | null;
   slug?: string;
   groups?: string[];

@@ -2,7 +2,7 @@ import { iso } from '../../http/schema.ts';
 import { factorsOf } from '../../model/factors/factors.ts';
 import type { IssuerWork } from '../../model/issuers/model.ts';
 import { type Member, membersInIssuer } from '../../model/memberships/model.ts';
-import { effectiveScopes } from '../../model/memberships/scopes.ts';
+import { effectiveRoles, effectiveScopes } from '../../model/roles/scopes.ts';
 import { presentSession, sessionsOf } from '../../model/sessions/model.ts';
 import { socialLinksOf, socialProvidersOf } from '../../model/social/model.ts';
 import type { User } from '../../model/users/model.ts';
@@ -31,6 +31,7 @@ export async function ownData(
         organization,
         status,
         scopes: effectiveScopes(member),
+        roles: effectiveRoles(member),
         user_title,
         directory,
         joined_at: iso(joined_at),

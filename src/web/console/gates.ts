@@ -42,6 +42,8 @@ const SECTIONS: [path: string, label: string, icon: string, right: ConsoleRight]
   ['/events', 'Events', 'list', 'events:read'],
   ['/webhooks', 'Webhooks', 'send', 'webhooks:read'],
   ['/keys', 'Management keys', 'key', 'api-keys:read'],
+  ['/roles', 'Roles', 'group', 'issuers.roles:read'],
+  ['/permissions', 'Permissions', 'lock', 'issuers.roles:read'],
   ['/tiers', 'Tiers', 'tier', 'ORG_READ'],
   ['/social-providers', 'Social sign-in', 'globe', 'issuers.social-providers:read'],
   ['/mail-templates', 'Mail', 'mail', 'issuers.mail-templates:read'],

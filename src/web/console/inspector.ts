@@ -8,6 +8,7 @@ import { explainClaim } from '../../tokens/explain.ts';
 import { filterOf } from '../dashboard/listing.ts';
 import { type Part, partsBehind } from '../dashboard/screen.ts';
 import { consoleGate } from './gates.ts';
+import { reasonsFor } from './reasons.ts';
 
 const CLIENTS_OFFERED = 200;
 const CANDIDATES = 8;
@@ -40,6 +41,7 @@ export const inspector: Part = partsBehind(consoleGate).screen('/inspector', {
       clients: clients.map(({ id, name }) => [id, name]),
       candidates: candidates.map(({ id, email, profile }) => ({ id, email, name: nameOf(profile) })),
       explanation,
+      reasons: explanation && (await reasonsFor(work, explanation, filterOf(visit, 'scope'))),
       session: session && presentSession(session),
       may: work.may,
     };

@@ -1,10 +1,12 @@
 import { NewSetupLink } from '../../api/core/sso-setup-links.ts';
+import { invalidField } from '../../http/errors.ts';
 import { Shape } from '../../http/schema.ts';
 import { isConfigured, isUsable, verifiedDomains } from '../../model/connections/connection.ts';
-import { displayName } from '../../model/organizations/model.ts';
+import { displayName, entitlementsOf } from '../../model/organizations/model.ts';
 import { rules } from '../../model/organizations/schemas.ts';
 import { updateOrganization } from '../../model/organizations/update.ts';
 import { createSetupLink, revokeSetupLinks, setupLinksOf } from '../../model/sso/setup-links.ts';
+import { Entitlements } from '../../model/tiers/entitlements.ts';
 import { countOf } from '../../platform/database.ts';
 import { type Part, partsBehind } from '../dashboard/screen.ts';
 import { organizationGate, SAVED } from './gates.ts';
@@ -21,6 +23,7 @@ const access = screen('/access', {
     return {
       ...about(input),
       live,
+      entitlements: entitlementsOf(organization),
       domains: verifiedDomains(organization.sso),
       links: await countOf(setupLinksOf(input.work)),
     };
@@ -34,6 +37,18 @@ export const organizationAccessParts: Part[] = [
     on: access,
     form: Shape({ scopes: rules.scopes }),
     handle: ({ work, form }) => updateOrganization(work, form).then(() => SAVED),
+  }),
+  action('/entitlements', {
+    right: 'issuers.organizations:write',
+    on: access,
+    form: Shape({ granted: Entitlements, withheld: Entitlements }),
+    handle({ work, form: { granted, withheld } }) {
+      const both = granted.find((key) => withheld.includes(key));
+      if (both) throw invalidField('withheld', `has ${both}, which is also given`);
+      const keys = [...Object.keys(work.organization.entitlement_overrides), ...granted, ...withheld];
+      const overrides = keys.map((key) => [key, granted.includes(key) || (withheld.includes(key) ? false : null)]);
+      return updateOrganization(work, { entitlement_overrides: Object.fromEntries(overrides) }).then(() => SAVED);
+    },
   }),
   action('/sso/release', {
     right: 'issuers.organizations:write',

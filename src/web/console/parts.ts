@@ -17,6 +17,8 @@ import { organizationMemberParts } from './organization-members.ts';
 import { organizationListParts } from './organizations.ts';
 import { overview } from './overview.ts';
 import { protectOwner } from './owners.ts';
+import { permissionParts } from './permissions.ts';
+import { roleParts } from './roles.ts';
 import { settingsParts } from './settings.ts';
 import { socialProviderParts } from './social-providers.ts';
 import { tierParts } from './tiers.ts';
@@ -46,11 +48,13 @@ export const consoleParts: Part[] = [
     messages: 'managementKeys',
     rights: { read: 'api-keys:read', write: 'api-keys:write' },
     scopes: NewManagementKey.properties.scopes,
-    onOffer: () => KEY_SCOPES,
+    onOffer: () => KEY_SCOPES.map((scope) => [scope]),
     issue: createKey,
     reissue: rotateKey,
   }),
   ...tierParts,
+  ...roleParts,
+  ...permissionParts,
   ...socialProviderParts,
   ...mailTemplateParts,
   ...settingsParts,

@@ -3,6 +3,7 @@ import type { Params } from '../../http/route.ts';
 import { Name, Shape } from '../../http/schema.ts';
 import { rules } from '../../model/organizations/schemas.ts';
 import { createTier, deleteTier, updateTier } from '../../model/tiers/changes.ts';
+import { Entitlements } from '../../model/tiers/entitlements.ts';
 import { getTier, tiersOf } from '../../model/tiers/model.ts';
 import { listing } from '../dashboard/listing.ts';
 import { type Part, partsBehind } from '../dashboard/screen.ts';
@@ -14,6 +15,7 @@ const TierForm = Shape({
   name: Name,
   default_max_users: rules.max_members,
   default_max_services: rules.max_services,
+  entitlements: Entitlements,
   is_default: Type.Boolean(),
 });
 

@@ -9,7 +9,7 @@ import { holding } from '../../platform/any-case.ts';
 import { DAY, now } from '../../platform/clock.ts';
 import type { Translate } from '../../platform/messages.ts';
 import { filterOf, listing } from './listing.ts';
-import { fillPath, type Gate, type Outcome, type Part, partsBehind } from './screen.ts';
+import { fillPath, type Gate, type Option, type Outcome, type Part, partsBehind } from './screen.ts';
 
 interface Issued {
   id: string;
@@ -22,7 +22,7 @@ interface KeyKind<Scoped, Right> {
   messages: string;
   rights: { read: Right; write: Right };
   scopes: TArray<TSchema>;
-  onOffer(work: Scoped): string[];
+  onOffer(work: Scoped, t: Translate): Promise<Option[]> | Option[];
   issue(work: Scoped, fields: KeyFields): Promise<Issued>;
   reissue(work: Scoped, key: ApiKey): Promise<Issued>;
 }
@@ -56,7 +56,7 @@ export function keyParts<Scoped extends KeyWork, Right extends string>(
   const blank = screen('/keys/new', {
     right: rights.write,
     view: 'web/dashboard/new-key',
-    load: ({ work }) => ({ messages, scopes: onOffer(work) }),
+    load: async ({ work, t }) => ({ messages, scopes: await onOffer(work, t) }),
   });
   const NewKey = Shape({ name: Name, scopes, days: Days });
   return [

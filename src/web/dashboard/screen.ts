@@ -62,6 +62,8 @@ export type Outcome =
   /** Sends the browser to this URL. */
   | { leave: string };
 
+export type Option = [value: string, label?: string, hint?: string];
+
 /** What is asked before an action that is hard to undo. */
 export interface Question {
   title: string;
@@ -72,6 +74,8 @@ export interface Question {
   reason?: string;
   /** A box that may be ticked. */
   option?: [field: string, label: string];
+  /** A list to pick from. */
+  choice?: [field: string, label: string, options: Option[]];
   /** What must be typed to go on. */
   phrase?: string;
 }

@@ -14,6 +14,7 @@ export const TOPICS = {
   invitations: each('organization.invitation', 'created resent accepted declined revoked expired'),
   'join-requests': each('organization.join_request', 'created approved rejected'),
   groups: each('organization.group', 'created updated deleted'),
+  roles: each('organization.role', 'created updated deleted'),
   sso: [
     ...each('organization.sso', 'domain_added domain_verified domain_removed secret_rotated failed'),
     ...each('organization.sso', 'setup_link_created setup_link_revoked conflict conflict_resolved'),

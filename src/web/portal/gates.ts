@@ -29,6 +29,7 @@ const SECTIONS = [
   ['invitations', 'mail'],
   ['join-requests', 'globe'],
   ['groups', 'group'],
+  ['roles', 'tier'],
   ['sso', 'lock', 'head'],
   ['scim', 'sync', 'head'],
   ['conflicts', 'alert', 'head'],

@@ -10,11 +10,12 @@ import { holding } from '../../platform/any-case.ts';
 import { filterOf } from '../dashboard/listing.ts';
 import { fillPath, type Part, partsBehind } from '../dashboard/screen.ts';
 import { memberGate } from './gates.ts';
+import { namesOf, permissionOptions, roleOptions } from './options.ts';
 
 const { screen, action } = partsBehind(memberGate);
 
-const { name, description, scopes } = NewGroup.properties;
-const GroupForm = Shape({ name, description, scopes });
+const { name, description, scopes, roles } = NewGroup.properties;
+const GroupForm = Shape({ name, description, scopes, roles });
 
 const target = (work: MemberWork, { group_id = '' }: Params) => getGroup(work, { group_id });
 
@@ -32,22 +33,34 @@ const list = screen('/groups', {
     const search = filterOf(visit, 'q');
     const groups = groupsOf(work).orderBy('name');
     if (search) groups.whereRaw(...holding('name', search));
-    return { groups: await groups, sizes: await sizesOfGroups(work) };
+    const found = await groups;
+    return {
+      groups: found,
+      sizes: await sizesOfGroups(work),
+      names: await namesOf(
+        work,
+        found.flatMap((group) => group.scopes),
+      ),
+    };
   },
 });
 
 const blank = screen('/groups/new', {
   right: 'admin',
   view: 'web/portal/group',
-  load: ({ work }) => ({ scopes: scopesOnOffer(work) }),
+  load: async ({ work, t }) => ({
+    scopes: await permissionOptions(work, scopesOnOffer(work), t),
+    roles: await roleOptions(work),
+  }),
 });
 
 const one = screen('/groups/{group_id}', {
   right: 'admin',
   view: 'web/portal/group',
-  async load({ work, params }) {
+  async load({ work, params, t }) {
     const group = await target(work, params);
-    return { group, scopes: [...new Set([...scopesOnOffer(work), ...group.scopes])] };
+    const scopes = [...new Set([...scopesOnOffer(work), ...group.scopes])];
+    return { group, scopes: await permissionOptions(work, scopes, t), roles: await roleOptions(work, group.roles) };
   },
 });
 

@@ -10,13 +10,15 @@ import { AddressFull } from '../../model/invitations/mail.ts';
 import { getInvitation, invitationsOf, statusOf } from '../../model/invitations/model.ts';
 import { INVITATION_STATUSES } from '../../model/invitations/schemas.ts';
 import { membersOf } from '../../model/memberships/model.ts';
-import { roleOf } from '../../model/memberships/scopes.ts';
+import { RoleKeys } from '../../model/roles/schemas.ts';
+import { roleOf } from '../../model/roles/scopes.ts';
 import { containing } from '../../platform/database.ts';
 import type { Translate } from '../../platform/messages.ts';
 import { invitationRevoking } from '../dashboard/invitations.ts';
 import { choiceOf, filterOf, listing } from '../dashboard/listing.ts';
 import { type Part, partsBehind } from '../dashboard/screen.ts';
 import { memberGate } from './gates.ts';
+import { roleOptions } from './options.ts';
 import { readAddresses } from './pasted-addresses.ts';
 
 const { screen, action } = partsBehind(memberGate);
@@ -51,6 +53,7 @@ const list = screen('/invitations', {
     return {
       invitations: { rows: described, ...cursors },
       statuses: INVITATION_STATUSES,
+      roles: await roleOptions(work),
       isOwner: work.role === 'owner',
     };
   },
@@ -61,7 +64,7 @@ export const invitationParts: Part[] = [
   action('/invitations', {
     right: 'admin',
     on: list,
-    form: Shape({ emails: Text(20_000), role: RoleWord }),
+    form: Shape({ emails: Text(20_000), role: RoleWord, roles: RoleKeys }),
     async handle({ work, form, t }) {
       const addresses = addressesIn(form.emails, t);
       const skipped = [
@@ -72,7 +75,10 @@ export const invitationParts: Part[] = [
       const full: string[] = [];
       for (const address of fresh) {
         try {
-          await wholeOrNothing(work, async (part) => void (await invite(part, address, [form.role])));
+          await wholeOrNothing(
+            work,
+            async (part) => void (await invite(part, address, { scopes: [form.role], roles: form.roles })),
+          );
         } catch (error) {
           if (!(error instanceof AddressFull)) throw error;
           full.push(address);

@@ -7,14 +7,16 @@ import { Scopes, Shape } from '../../http/schema.ts';
 import { groupsOf } from '../../model/groups/model.ts';
 import { getMember, type Member, presentMember } from '../../model/memberships/model.ts';
 import { MemberChanges } from '../../model/memberships/schemas.ts';
-import { effectiveScopes, isRole, ROLES, roleOf } from '../../model/memberships/scopes.ts';
 import { searchMembers } from '../../model/memberships/search.ts';
 import { displayName } from '../../model/organizations/model.ts';
+import { RoleKeys } from '../../model/roles/schemas.ts';
+import { effectiveScopes, isRole, ROLES, roleOf } from '../../model/roles/scopes.ts';
 import { sortedSet } from '../../platform/json.ts';
 import { choiceOf, filterOf, listing } from '../dashboard/listing.ts';
 import { fillPath, type Part, partsBehind } from '../dashboard/screen.ts';
 import { seeOther } from '../pages/render.ts';
 import { memberGate, ORGANIZATIONS_PATH } from './gates.ts';
+import { namesOf, permissionOptions, roleOptions } from './options.ts';
 
 const { screen, action, plain } = partsBehind(memberGate);
 
@@ -44,6 +46,7 @@ const list = screen('/members', {
       organization: work.organization,
       members: { rows: rows.map(presentMember), ...cursors },
       groups: await groupsOf(work).orderBy('name'),
+      names: await namesOf(work),
       self: work.caller.userId,
     };
   },
@@ -52,13 +55,17 @@ const list = screen('/members', {
 const one = screen('/members/{member_id}', {
   right: 'admin',
   view: 'web/portal/member',
-  async load({ work, params }) {
+  async load({ work, params, t }) {
     const member = await target(work, params);
+    const scopes = sortedSet([...work.organization.scopes, ...member.scopes].filter((scope) => !isRole(scope)));
+    const effective = effectiveScopes(member).filter((scope) => !isRole(scope));
     return {
       member: presentMember(member),
       ownRole: roleOf(member.scopes),
       groups: await groupsOf(work).orderBy('name'),
-      scopes: sortedSet([...work.organization.scopes, ...member.scopes].filter((scope) => !isRole(scope))),
+      scopes: await permissionOptions(work, scopes, t),
+      roles: await roleOptions(work, member.roles),
+      effective: await permissionOptions(work, effective, t),
       isOwner: work.role === 'owner',
     };
   },
@@ -76,11 +83,12 @@ export const memberParts: Part[] = [
   action('/members/{member_id}', {
     right: 'admin',
     on: one,
-    form: Shape({ role: Type.Optional(RoleWord), groups, scopes: Scopes(), user_title }),
+    form: Shape({ role: Type.Optional(RoleWord), roles: RoleKeys, groups, scopes: Scopes(), user_title }),
     target,
     async handle({ work, target, form, t }) {
       const saved = await assign(work, target, {
         ...form,
+        roles: [...target.scopes.filter(isRole), ...form.roles.filter((key) => !isRole(key))],
         role: form.role === roleOf(target.scopes) ? undefined : form.role,
       });
       return {

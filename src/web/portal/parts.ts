@@ -6,11 +6,14 @@ import { keyParts } from '../dashboard/keys.ts';
 import type { Part } from '../dashboard/screen.ts';
 import { auditParts } from './audit.ts';
 import { memberGate, setupGate } from './gates.ts';
+import { groupMappingParts } from './group-mappings.ts';
 import { groupParts } from './groups.ts';
 import { invitationParts } from './invitations.ts';
 import { joinRequestParts } from './join-requests.ts';
 import { memberParts } from './members.ts';
+import { permissionOptions } from './options.ts';
 import { organizationParts } from './organizations.ts';
+import { roleParts } from './roles.ts';
 import { scimParts } from './scim.ts';
 import { settingsParts } from './settings.ts';
 import { ssoParts } from './sso.ts';
@@ -21,6 +24,8 @@ export const portalParts: Part[] = [
   ...invitationParts,
   ...joinRequestParts,
   ...groupParts,
+  ...roleParts,
+  ...groupMappingParts,
   ...ssoParts(memberGate),
   ...ssoParts(setupGate),
   ...scimParts,
@@ -34,7 +39,7 @@ export const portalParts: Part[] = [
     messages: 'keys',
     rights: { read: 'admin', write: 'admin' },
     scopes: Scopes(),
-    onOffer: scopesOnOffer,
+    onOffer: (work, t) => permissionOptions(work, scopesOnOffer(work), t),
     issue: issueKey,
     reissue: reissueKey,
   }),

@@ -3,6 +3,7 @@ import { createScimToken, getScimToken, listScimTokens, revokeScimToken, scimBas
 import type { Params } from '../../http/route.ts';
 import { Name, optional, Shape } from '../../http/schema.ts';
 import { verifiedDomains } from '../../model/connections/connection.ts';
+import { hasFeature, requireFeature } from '../../model/organizations/features.ts';
 import { latestFailures } from '../../model/sso/failures.ts';
 import { type Part, partsBehind } from '../dashboard/screen.ts';
 import { memberGate } from './gates.ts';
@@ -13,6 +14,7 @@ const guide = screen('/scim', {
   right: 'head',
   view: 'web/portal/scim',
   load: async ({ work }) => ({
+    inPlan: hasFeature(work, 'scim'),
     baseUrl: scimBaseUrl(work),
     domains: verifiedDomains(work.organization.sso),
     tokens: await listScimTokens(work),
@@ -27,6 +29,7 @@ export const scimParts: Part[] = [
     on: guide,
     form: Shape(optional({ name: Name })),
     async handle({ work, form, t }) {
+      requireFeature(work, 'scim');
       const { base_url, secret } = await createScimToken(work, form);
       return {
         done: t('scim.token.ready'),

@@ -5,6 +5,7 @@ import { Choice, Line, Nullable, Shape, WebUrl } from '../../http/schema.ts';
 import { connectionKey, isConfigured } from '../../model/connections/connection.ts';
 import { AttributeMapping, AUTH_METHODS, SamlMetadata, type SsoChanges } from '../../model/connections/schemas.ts';
 import { NOT_FAILING, watchOf } from '../../model/connections/watch.ts';
+import { requireFeature } from '../../model/organizations/features.ts';
 import { type Organization, type OrganizationWork, requireOpen } from '../../model/organizations/model.ts';
 import { updateOrganization } from '../../model/organizations/update.ts';
 import { samlFromMetadata } from '../../model/saml/metadata.ts';
@@ -42,6 +43,7 @@ async function connect(work: OrganizationWork, sso: SsoChanges, t: Translate): P
   // The Core API may have set `enabled` already. That must not send users to a first provider before its test.
   const isFirst = !isConfigured(before) && !before.sso.only;
   const after = await updateOrganization(work, { sso: isFirst ? { ...sso, enabled: false } : sso });
+  if (!isConfigured(before) || connectionKey(after) !== connectionKey(before)) requireFeature(work, 'sso');
   if (before.sso.enabled && before.sso.only && wayIn(after) !== wayIn(before))
     throw conflict('Stop requiring single sign-on before you change to another provider.');
   return { done: t('sso.provider.saved') };

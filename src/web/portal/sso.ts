@@ -5,6 +5,7 @@ import { Shape } from '../../http/schema.ts';
 import { connectionUrl, isConfigured, presentConnection, verifiedDomains } from '../../model/connections/connection.ts';
 import { NewDomain } from '../../model/connections/proof.ts';
 import { watchOf } from '../../model/connections/watch.ts';
+import { hasFeature, requireFeature } from '../../model/organizations/features.ts';
 import { type OrganizationWork, requireActive, requireOpen } from '../../model/organizations/model.ts';
 import { updateOrganization } from '../../model/organizations/update.ts';
 import {
@@ -37,6 +38,8 @@ export function ssoParts<Scoped extends OrganizationWork>(gate: Gate<Scoped, 'he
         sso: presentConnection(work.settings, organization),
         type: choiceOf(visit, 'type', ['oidc', 'saml']) ?? organization.sso.type,
         configured: isConfigured(organization),
+        inPlan: hasFeature(work, 'sso'),
+        mapsGroups: work.actor.type === 'user' && !organization.is_super_admin,
         hasSecret: organization.sso_secret !== null,
         certificates: describeCertificates(organization),
         certificateUrl: `${connectionUrl(work.settings, organization)}/certificate`,
@@ -101,6 +104,7 @@ export function ssoParts<Scoped extends OrganizationWork>(gate: Gate<Scoped, 'he
         const { organization } = work;
         const { sso } = organization;
         requireOpen(organization);
+        if (form.enabled && !sso.enabled) requireFeature(work, 'sso');
         if (form.enabled && !sso.enabled && !(isConfigured(organization) && verifiedDomains(sso).length > 0))
           throw invalidField('enabled', t('sso.rules.notReady'));
         const startsToBind = form.only && (!sso.only || (form.enabled && !sso.enabled));

@@ -7,7 +7,7 @@ import { fill, furnish, NOT_IDS, PROBE, paramsOf } from '../../support/world.ts'
 
 // What an id is looked up within. An id from outside that must find nothing.
 const WITHIN_ACCOUNT = ['account_id', 'issuer_id', 'webhook_id', 'management_key_id'];
-const WITHIN_ISSUER = ['org_id', 'user_id', 'client_id', 'agent_id', 'provider_id'];
+const WITHIN_ISSUER = ['org_id', 'user_id', 'client_id', 'agent_id', 'provider_id', 'permission_id', 'shared_role_id'];
 
 describe('Every route that takes a management key', () => {
   const keyed = routes.filter(({ path }) => path.startsWith('/v1/'));
@@ -54,7 +54,8 @@ describe('Every route that takes a management key', () => {
       expect(await statusOf(worlds['another account'].tenant.authorization), 'another account’s key').to.equal(404);
 
       for (const name of paramsOf(route).filter((each) => !NOT_IDS.includes(each))) {
-        const kind = name === 'key_id' && !route.path.includes('{org_id}') ? 'management_key_id' : name;
+        const outside = { key_id: 'management_key_id', role_id: 'shared_role_id' };
+        const kind = (!route.path.includes('{org_id}') && outside[name]) || name;
         const outsiders = WITHIN_ACCOUNT.includes(kind) ? 1 : WITHIN_ISSUER.includes(kind) ? 2 : 3;
         for (const [whose, world] of Object.entries(worlds).slice(-outsiders)) {
           const ids = { ...own, [name]: world.idsFor(route)[name] };

@@ -58,6 +58,10 @@ async function freshIds(world, operation) {
       make(tenant.core, inOrg('/invitations'), { email_invited: 'guest@example.com', scopes: ['member'] }),
     domain: async () => (await tenant.core.ok.post(inOrg('/sso/domains'), { domain: ids.domain })).domain,
     service_id: () => make(tenant.apiFor(owner.browser), inOrg('/services'), { name: 'Service' }),
+    role_id: () =>
+      /\{org(_id)?\}/.test(operation.path)
+        ? make(tenant.core, inOrg('/roles'), { key: unique('org-role') })
+        : make(tenant.core, '/roles', { key: unique('role') }),
     tier_id: () => make(tenant.admin, '/tiers', { name: unique('Tier') }),
     webhook_id: () => make(tenant.account, '/webhooks', { url: world.receiver.url, events: ['tier.deleted'] }),
     ...(operation.path.includes('/api-keys/') && {

@@ -17,7 +17,11 @@ const FOR_ANY_MEMBER = [
   'getService',
   'activateOrganization',
 ];
-const FOR_OWNERS = ['deleteOwnOrganization', 'transferOwnership'];
+const FOR_OWNERS = [
+  'deleteOwnOrganization',
+  'transferOwnership',
+  ...['get', 'put', 'patch'].map((verb) => `${verb}OwnGroupMappings`),
+];
 
 describe('Every route of the self-service and Admin APIs', () => {
   let tenant;

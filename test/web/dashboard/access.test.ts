@@ -14,6 +14,8 @@ const FOR_OWNERS = /\{org\}\/(sso|scim|conflicts|domain-join|settings\/delete)/;
 const CONSOLE = [
   [/^GET \/console$/, 'any operator'],
   [/\/console\/(keys|webhooks)/, 'the account’s owner'],
+  [/^GET .*\/(roles|permissions)$/, 'issuers.roles:read'],
+  [/\/(roles|permissions)/, 'issuers.roles:write'],
   [/^GET .*\/social-providers(\/\{provider_id\})?$/, 'issuers.social-providers:read'],
   [/\/social-providers/, 'issuers.social-providers:write'],
   [/^GET .*\/(mail-templates|\{locale\})$/, 'issuers.mail-templates:read'],
@@ -24,7 +26,7 @@ const CONSOLE = [
   [/\/tier$|\/tiers\/|^POST .*\/tiers$/, 'TIER_MANAGE'],
   [/organizations\/new$|^POST \/console\/organizations$/, 'ORG_CREATE'],
   [/^GET .*\{org\}\/(members|access|conflicts)$/, 'issuers.organizations:read'],
-  [/\{org\}\/(invitations|scopes|sso|conflicts)/, 'issuers.organizations:write'],
+  [/\{org\}\/(invitations|scopes|entitlements|sso|conflicts)/, 'issuers.organizations:write'],
   [/^POST .*\{org\}(\/branding)?$/, 'ORG_UPDATE'],
   [/^GET .*\/(organizations|tiers|\{org\}|\{org\}\/branding)$/, 'ORG_READ'],
   [/^GET .*\/(users|\{user_id\}|inspector)$/, 'issuers.users:read'],
