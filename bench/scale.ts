@@ -3,6 +3,7 @@ import { deletion, largestOrganization } from './scale/largest-organization.ts';
 import { lists } from './scale/lists.ts';
 import { FULL, SMOKE } from './scale/population.ts';
 import { moreConnections, overload, signInFlood } from './scale/pressure.ts';
+import { roleSpeed, sharedEdits } from './scale/roles.ts';
 import { search } from './scale/search.ts';
 import { soak } from './scale/soak.ts';
 import { type Finding, type Item, Stage } from './scale/stage.ts';
@@ -20,6 +21,8 @@ const ITEMS: Record<string, Item> = {
   curve,
   pinned,
   largest: largestOrganization,
+  roles: roleSpeed,
+  edits: sharedEdits,
   connections: moreConnections,
   flood: signInFlood,
   overload,
